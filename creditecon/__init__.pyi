@@ -1,0 +1,13 @@
+from . import breaks as breaks
+from . import cointegration as cointegration
+from . import datasets as datasets
+from . import decomposition as decomposition
+from . import liquidity as liquidity
+from . import panel as panel
+from . import pricing as pricing
+from . import reporting as reporting
+from .core.errors import CrediteconWarning as CrediteconWarning
+from .core.errors import InputError as InputError
+from .core.hypothesis import HypothesisTest as HypothesisTest
+
+__version__: str

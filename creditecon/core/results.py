@@ -1,0 +1,169 @@
+"""What every result offers, and what every regression result adds."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from . import plotting
+from .options import check_alpha
+from .tables import Summary, Table
+
+_HEADINGS = {
+    "estimate": "Estimate",
+    "std_error": "Std. error",
+    "stat": "t",
+    "pvalue": "p-value",
+    "ci_low": "95% low",
+    "ci_high": "95% high",
+}
+
+
+def coefficient_frame(
+    estimate: pd.Series, std_error: Any, df: float | None = None, alpha: float = 0.05
+) -> pd.DataFrame:
+    """Return the columns of ``tidy()``, from Student's t with ``df``, or the normal if None."""
+    from scipy import special
+
+    check_alpha(alpha)
+    values, errors = estimate.to_numpy(float), np.asarray(std_error, dtype=float)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        stat = values / errors
+    if df is None:
+        pvalue, reach = 2 * special.ndtr(-np.abs(stat)), -special.ndtri(alpha / 2)
+    else:
+        pvalue, reach = 2 * special.stdtr(df, -np.abs(stat)), -special.stdtrit(df, alpha / 2)
+    columns = (values, errors, stat, pvalue, values - reach * errors, values + reach * errors)
+    return pd.DataFrame(dict(zip(_HEADINGS, columns, strict=True)), index=estimate.index)
+
+
+def coefficient_table(title: str, tidy: pd.DataFrame, notes: str = "") -> Table:
+    """Set out a ``tidy()`` frame with 95% intervals for display."""
+    return Table(title, tidy.rename(columns=_HEADINGS), {"t": ".2f", "p-value": "p"}, notes)
+
+
+class Result:
+    """A result that prints, shows in a notebook and exports to LaTeX."""
+
+    def _tables(self) -> list[Table]:
+        raise NotImplementedError
+
+    def summary(self) -> Summary:
+        """Return the result's tables, to print or to export."""
+        return Summary(tuple(self._tables()))
+
+    def to_latex(self) -> str:
+        """Return the summary as LaTeX, for the packages booktabs, graphicx and longtable."""
+        return self.summary().as_latex()
+
+    def __repr__(self) -> str:
+        return self.summary().as_text()
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
+
+class ModelNames(NamedTuple):
+    """The names that statsmodels' ``summary_col`` looks for in ``result.model``."""
+
+    endog_names: str
+    exog_names: list[str]
+
+
+def _flat_names(index: pd.Index) -> list[str]:
+    return [": ".join(map(str, key)) if isinstance(key, tuple) else str(key) for key in index]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RegressionResult(Result):
+    """Estimates with their covariance, under statsmodels' names.
+
+    Attributes
+    ----------
+    dependent : str
+        The name of the series explained.
+    params : pandas.Series
+        The estimates.
+    cov : pandas.DataFrame
+        Their covariance.
+    resid : pandas.Series
+        The residuals.
+    nobs : int
+        The number of observations used.
+    df_resid : float or None
+        Degrees of freedom of the t distribution behind p-values and intervals; None where they
+        come from the normal distribution.
+    cov_type : str
+        How ``cov`` was estimated.
+    """
+
+    dependent: str
+    params: pd.Series
+    cov: pd.DataFrame
+    resid: pd.Series
+    nobs: int
+    df_resid: float | None
+    cov_type: str
+
+    def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return a row a term: estimate, std_error, stat, pvalue, ci_low and ci_high."""
+        return coefficient_frame(self.params, self.bse, self.df_resid, alpha)
+
+    @property
+    def bse(self) -> pd.Series:
+        """Standard errors."""
+        with np.errstate(invalid="ignore"):
+            errors = np.sqrt(np.diag(self.cov.to_numpy()))
+        return pd.Series(errors, index=self.params.index, name="std_error")
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """Estimates over their standard errors."""
+        return self.tidy()["stat"]
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided p-values for each coefficient being zero."""
+        return self.tidy()["pvalue"]
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return confidence intervals in columns 0 and 1, as statsmodels does."""
+        return self.tidy(alpha)[["ci_low", "ci_high"]].set_axis([0, 1], axis=1)
+
+    def cov_params(self) -> pd.DataFrame:
+        """Return the covariance of the estimates."""
+        return self.cov.copy()
+
+    @property
+    def model(self) -> ModelNames:
+        """The dependent variable's and the terms' names, for ``summary_col``."""
+        return ModelNames(self.dependent, _flat_names(self.params.index))
+
+    def plot(self, ax: Any = None) -> Any:
+        """Plot the estimates with their 95% intervals, and return the axes."""
+        ax = plotting.axes(ax)
+        tidy, rows = self.tidy(), np.arange(len(self.params))
+        ax.hlines(rows, tidy["ci_low"], tidy["ci_high"], color=plotting.INK)
+        ax.plot(tidy["estimate"], rows, "o", color=plotting.INK)
+        ax.axvline(0, **plotting.GUIDE)
+        ax.set_yticks(rows, map(plotting.literal, self.model.exog_names))
+        ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Estimate and 95% interval")
+        return ax
+
+    def _tables(self) -> list[Table]:
+        notes = f"{self.nobs:,} observations. Standard errors: {self.cov_type}."
+        return [coefficient_table(f"Regression of {self.dependent}", self.tidy(), notes)]
+
+    @property
+    def __maketables_coef_table__(self) -> pd.DataFrame:
+        table = self.tidy().set_axis(["b", "se", "t", "p", "ci95l", "ci95u"], axis=1)
+        return table.set_axis(pd.Index(self.model.exog_names, name="Coefficient"))
+
+    @property
+    def __maketables_depvar__(self) -> str:
+        return self.dependent
+
+    def __maketables_stat__(self, key: str) -> Any:
+        names = {"N": "nobs", "r2": "rsquared", "adj_r2": "rsquared_adj", "se_type": "cov_type"}
+        return getattr(self, names.get(key, key), None)

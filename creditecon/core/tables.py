@@ -1,0 +1,228 @@
+"""A table of results, and how it is written as text, HTML, LaTeX and Markdown."""
+
+import datetime
+import html
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import escape
+from .dates import format_label, frequency
+
+_LONG_TABLE = 30  # rows past which LaTeX may break a table across pages
+_WIDE_TEXT = 45  # characters past which a column of text wraps
+
+
+def format_pvalue(pvalue: float, bound: str | None = None) -> str:
+    """Write a p-value to three decimals, or as the bound that it is."""
+    if math.isnan(pvalue):
+        return "n/a"
+    if bound:
+        return f"{bound} {pvalue:.3g}"
+    return "< 0.001" if pvalue < 0.001 else f"{pvalue:.3f}"
+
+
+def format_number(value: float) -> str:
+    """Write a number to four decimals or so, never hiding its magnitude."""
+    size = abs(value)
+    if size != 0 and not 1e-4 <= size < 1e9:
+        return f"{value:.2e}"
+    decimals = 4 if size < 10 else 3 if size < 100 else 2 if size < 1e4 else 0
+    return f"{value:,.{5 if 0 < size < 1e-3 else decimals}f}"
+
+
+def _format_cell(value: Any, spec: str | None, freq: str | None = None) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, Real):
+        if spec == "p":
+            return format_pvalue(float(value))
+        if spec is None and isinstance(value, Integral):
+            return str(value)
+        if spec is not None and spec.endswith("d"):
+            return format(round(float(value)), spec)
+        return format_number(float(value)) if spec is None else format(value, spec)
+    return format_label(value, freq) if isinstance(value, datetime.date) else str(value)
+
+
+def _heading(label: Any) -> str:
+    if isinstance(label, tuple):
+        return " ".join(str(part) for part in label if part != "")
+    return "" if label is None else format_label(label)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """Values at full precision, and how to show them.
+
+    Attributes
+    ----------
+    title : str
+        The caption.
+    data : pandas.DataFrame
+        The values. The index is shown, unless it is an unnamed ``RangeIndex``.
+    formats : mapping
+        By column, with ``"*"`` for all other float columns: a format specification such as
+        ``".2f"`` or ``".1%"``, ``"p"`` for a p-value, or the cells' texts as a list.
+    notes : str
+        Printed below the table.
+    """
+
+    title: str
+    data: pd.DataFrame
+    formats: Mapping[Any, str | Sequence[str]] = field(default_factory=dict)
+    notes: str = ""
+
+    def _flat(self) -> list[tuple[str, pd.Index]]:
+        """Return each index level that is shown, then each column, with its heading."""
+        index = self.data.index
+        hidden = isinstance(index, pd.RangeIndex) and index.name is None
+        levels = [] if hidden else [index.get_level_values(i) for i in range(index.nlevels)]
+        return [(_heading(level.name), level) for level in levels] + [
+            (_heading(name), pd.Index(self.data.iloc[:, i], tupleize_cols=False))
+            for i, name in enumerate(self.data.columns)
+        ]
+
+    def _cells(self) -> tuple[list[str], list[list[str]], list[bool]]:
+        """Return the headings, the rows as text, and whether each column is numeric."""
+        flat = self._flat()
+        stubs = len(flat) - self.data.shape[1]
+        columns, numeric = [], []
+        for position, (_, values) in enumerate(flat):
+            spec: str | Sequence[str] | None = "g" if values.dtype.kind == "f" else None
+            if position >= stubs:
+                default = self.formats.get("*") if values.dtype.kind == "f" else None
+                spec = self.formats.get(self.data.columns[position - stubs], default)
+            if spec is None or isinstance(spec, str):
+                freq = frequency(values) if position < stubs and len(values) > 3 else None
+                cells = [_format_cell(value, spec, freq) for value in values]
+            else:
+                cells = list(spec)
+            if position < stubs - 1:  # an outer label is shown once, until it or its parent changes
+                keys = [key[: position + 1] for key in self.data.index]
+                cells = [c if i == 0 or keys[i] != keys[i - 1] else "" for i, c in enumerate(cells)]
+            numeric.append(position >= stubs and any(isinstance(v, Real) for v in values))
+            columns.append(cells)
+        return [name for name, _ in flat], [list(r) for r in zip(*columns, strict=True)], numeric
+
+    def as_text(self) -> str:
+        """Return the table as plain text."""
+        head, rows, numeric = self._cells()
+        widths = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
+
+        def line(cells: list[str]) -> str:
+            padded = zip(cells, widths, numeric, strict=True)
+            return "  ".join(c.rjust(w) if n else c.ljust(w) for c, w, n in padded).rstrip()
+
+        rule = "-" * (sum(widths) + 2 * len(widths) - 2)
+        notes = textwrap.wrap(self.notes, max(len(rule), 72))
+        return "\n".join([self.title, rule, line(head), rule, *map(line, rows), rule, *notes])
+
+    def as_html(self) -> str:
+        """Return the table as an HTML fragment."""
+        head, rows, numeric = self._cells()
+        stubs = len(head) - self.data.shape[1]
+
+        def line(cells: list[str], scope: str) -> str:
+            parts = []
+            for i, cell in enumerate(cells):
+                text = html.escape(_minus(cell) if numeric[i] and scope == "row" else cell)
+                kind = "num" if numeric[i] else "long" if len(cell) > _WIDE_TEXT else "text"
+                tag, extra = ("th", f' scope="{scope}"')
+                if scope == "row" and i >= stubs:
+                    tag, extra = "td", ""
+                parts.append(f'<{tag}{extra} class="{kind}">{text}</{tag}>')
+            return f"<tr>{''.join(parts)}</tr>"
+
+        body = "\n".join(line(row, "row") for row in rows)
+        notes = f'<p class="notes">{html.escape(self.notes)}</p>' if self.notes else ""
+        return (
+            f'<figure class="table"><figcaption>{html.escape(self.title)}</figcaption>\n'
+            f'<div class="scroll"><table>\n<thead>{line(head, "col")}</thead>\n'
+            f"<tbody>\n{body}\n</tbody></table></div>{notes}</figure>"
+        )
+
+    def as_latex(self) -> str:
+        """Return the table as LaTeX, for the packages booktabs, graphicx and longtable."""
+        head, rows, numeric = self._cells()
+        widths = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
+        align = "".join(
+            "r" if is_number else r"p{0.33\linewidth}" if width > _WIDE_TEXT else "l"
+            for is_number, width in zip(numeric, widths, strict=True)
+        )
+
+        def line(cells: list[str], signed: bool = True) -> str:
+            shown = (_minus(c) if n and signed else c for c, n in zip(cells, numeric, strict=True))
+            return " & ".join(map(escape.latex, shown)) + r" \\"
+
+        top = [r"\toprule", line(head, signed=False), r"\midrule"]
+        body = [*map(line, rows), r"\bottomrule"]
+        caption = rf"\caption{{{escape.latex(self.title)}}}"
+        notes = rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {escape.latex(self.notes)}}}"
+        tail = [notes] if self.notes else []
+        if len(rows) > _LONG_TABLE:
+            size = r"\scriptsize\setlength{\tabcolsep}{3pt}" if sum(widths) > 70 else r"\small"
+            start = ["{" + size, rf"\begin{{longtable}}{{{align}}}", caption + r" \\"]
+            heads = [*top, r"\endfirsthead", *top, r"\endhead"]
+            return "\n".join([*start, *heads, *body, r"\end{longtable}}", *tail, ""])
+        shrink = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+        start = [r"\begin{table}[htbp]", r"\centering\small", caption, shrink]
+        tabular = [rf"\begin{{tabular}}{{{align}}}", *top, *body, r"\end{tabular}}"]
+        return "\n".join([*start, *tabular, *tail, r"\end{table}", ""])
+
+    def as_markdown(self) -> str:
+        """Return the table as GitHub-flavoured Markdown."""
+        head, rows, numeric = self._cells()
+        lines = [f"| {' | '.join(map(escape.markdown, row))} |" for row in [head, *rows]]
+        lines.insert(1, f"|{'|'.join('--:' if right else ':--' for right in numeric)}|")
+        notes = ["", escape.markdown(self.notes)] if self.notes else []
+        return "\n".join([f"**{escape.markdown(self.title)}**", "", *lines, *notes])
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def _repr_html_(self) -> str:
+        return self.as_html()
+
+
+def _minus(cell: str) -> str:
+    return "−" + cell[1:] if cell.startswith("-") else cell
+
+
+def facts_table(title: str, facts: Mapping[str, Any], notes: str = "") -> Table:
+    """Set out named values, a row each."""
+    values = pd.Series(list(facts.values()), index=list(facts), dtype=object)
+    return Table(title, values.to_frame("Value"), notes=notes)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Summary:
+    """The tables that describe one result. Print it, or show it in a notebook."""
+
+    tables: tuple[Table, ...]
+
+    def as_text(self) -> str:
+        """Return the tables as plain text."""
+        return "\n\n".join(table.as_text() for table in self.tables)
+
+    def as_html(self) -> str:
+        """Return the tables as an HTML fragment."""
+        return "\n".join(table.as_html() for table in self.tables)
+
+    def as_latex(self) -> str:
+        """Return the tables as LaTeX, for the packages booktabs, graphicx and longtable."""
+        return "\n".join(table.as_latex() for table in self.tables)
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def _repr_html_(self) -> str:
+        return self.as_html()

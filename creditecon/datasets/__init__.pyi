@@ -1,0 +1,1 @@
+from ._yields import load_yields as load_yields

@@ -1,0 +1,5 @@
+"""Residual bond spreads, their decomposition, and risk premia in CDS."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

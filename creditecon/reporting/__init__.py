@@ -1,0 +1,5 @@
+"""Reports: results as plain data, written as HTML, LaTeX, Markdown or JSON."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
