@@ -9,5 +9,6 @@ from . import reporting as reporting
 from .core.errors import CrediteconWarning as CrediteconWarning
 from .core.errors import InputError as InputError
 from .core.hypothesis import HypothesisTest as HypothesisTest
+from .datasets import read_table as read_table
 
 __version__: str

@@ -1,1 +1,2 @@
+from ._read import read_table as read_table
 from ._yields import load_yields as load_yields
