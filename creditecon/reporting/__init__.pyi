@@ -2,3 +2,4 @@ from ._document import Chart as Chart
 from ._document import Code as Code
 from ._document import Report as Report
 from ._document import Section as Section
+from ._document import Table as Table
