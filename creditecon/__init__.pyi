@@ -6,9 +6,11 @@ from . import liquidity as liquidity
 from . import panel as panel
 from . import pricing as pricing
 from . import reporting as reporting
+from .core.describe import describe as describe
 from .core.errors import CrediteconWarning as CrediteconWarning
 from .core.errors import InputError as InputError
 from .core.hypothesis import HypothesisTest as HypothesisTest
 from .datasets import read_table as read_table
+from .pricing import Merton as Merton
 
 __version__: str

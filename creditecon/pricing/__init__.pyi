@@ -1,0 +1,1 @@
+from ._merton import Merton as Merton
