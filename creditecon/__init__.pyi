@@ -12,5 +12,6 @@ from .core.errors import InputError as InputError
 from .core.hypothesis import HypothesisTest as HypothesisTest
 from .datasets import read_table as read_table
 from .pricing import Merton as Merton
+from .pricing import SplitNormalMerton as SplitNormalMerton
 
 __version__: str

@@ -1,1 +1,2 @@
+from ._asymmetric import SplitNormalMerton as SplitNormalMerton
 from ._merton import Merton as Merton
