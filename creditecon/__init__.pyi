@@ -11,6 +11,7 @@ from .core.errors import CrediteconWarning as CrediteconWarning
 from .core.errors import InputError as InputError
 from .core.hypothesis import HypothesisTest as HypothesisTest
 from .datasets import read_table as read_table
+from .decomposition import residual_spreads as residual_spreads
 from .pricing import HybridBarrier as HybridBarrier
 from .pricing import Merton as Merton
 from .pricing import SplitNormalMerton as SplitNormalMerton

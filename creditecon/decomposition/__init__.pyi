@@ -1,0 +1,1 @@
+from ._residuals import residual_spreads as residual_spreads
