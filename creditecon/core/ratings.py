@@ -28,7 +28,7 @@ _RATING = re.compile(
 )
 
 
-def _read(rating: Any) -> float | None:
+def read(rating: Any) -> float | None:
     """Return one rating's notch, NaN if it says "not rated", and None if it is not understood."""
     if not isinstance(rating, str):
         return None
@@ -50,15 +50,15 @@ def notches(ratings: Any) -> pd.Series:
     """
     column = ratings if isinstance(ratings, pd.Series) else pd.Series(np.array(ratings, object))
     codes, distinct = pd.factorize(column)
-    read = [_read(rating) for rating in distinct]
-    if None in read:
-        at = int(np.argmax(codes == read.index(None)))
+    numbers = [read(rating) for rating in distinct]
+    if None in numbers:
+        at = int(np.argmax(codes == numbers.index(None)))
         raise InputError(
             f"Column '{column.name or 'rating'}' has '{column.iloc[at]}' at "
             f"{row_name(column.index, at)}, which is not a long-term rating. Write ratings as "
             "Moody's (Baa1), S&P or Fitch (BBB+) do, and NR or nothing for an unrated bond."
         )
-    return pd.Series(np.array([*read, np.nan], float)[codes], index=column.index, name=column.name)
+    return pd.Series(np.array([*numbers, np.nan], float)[codes], column.index, name=column.name)
 
 
 def standardize(ratings: Any, level: str = "notch") -> pd.Series:
@@ -79,7 +79,7 @@ def best_first(labels: Iterable[Any]) -> list[Any]:
     """Sort labels as ratings, keeping their spelling. Those that are not ratings follow."""
 
     def rank(label: Any) -> float:
-        notch = _read(label)
+        notch = read(label)
         return np.inf if notch is None or np.isnan(notch) else notch
 
     return sorted(labels, key=rank)
