@@ -1,0 +1,1 @@
+from ._cross_sections import CrossSections as CrossSections
