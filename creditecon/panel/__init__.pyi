@@ -1,1 +1,2 @@
 from ._cross_sections import CrossSections as CrossSections
+from ._regression import panel_regression as panel_regression
