@@ -1,2 +1,3 @@
 from ._cross_sections import CrossSections as CrossSections
+from ._event_study import EventStudy as EventStudy
 from ._regression import panel_regression as panel_regression
