@@ -1,3 +1,4 @@
+from ._cross_section_results import CrossSectionsResult as CrossSectionsResult
 from ._cross_sections import CrossSections as CrossSections
 from ._event_study import EventStudy as EventStudy
 from ._regression import panel_regression as panel_regression
