@@ -1,0 +1,199 @@
+"""Equilibrium errors simulated under each null hypothesis of the threshold model."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import BoolArray, FloatArray
+from ..core.errors import warn
+from ..core.hypothesis import HypothesisTest
+from ..core.linalg import dependent_columns, least_squares
+from ..core.parallel import random_signs
+from ._threshold_kernels import autoregress
+from ._threshold_search import Search, changes, default_max_lags, lagged
+
+
+def chunk_size(length: int) -> int:
+    """Return how many replications of ``length`` dates make one task."""
+    return int(np.clip(100_000 // length, 1, 100))
+
+
+def orthonormal(columns: FloatArray) -> FloatArray:
+    """Return an orthonormal basis of the columns, of which there may be none."""
+    return np.linalg.qr(columns[:, ~dependent_columns(columns)])[0]
+
+
+def project_off(values: FloatArray, basis: FloatArray) -> FloatArray:
+    """Return what an orthonormal ``basis`` leaves unexplained of each column."""
+    return values - basis @ (basis.T @ values)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Null:
+    """An autoregression that generates the series, and the regression that they then go through.
+
+    Attributes
+    ----------
+    shocks
+        By series and date, with the dependent series last; the first dates are start values.
+    coefs
+        One matrix a lag.
+    origin
+        The first levels, if the autoregression is in differences; None if it is in levels.
+    basis
+        Orthonormal columns for the regressors that are held fixed.
+    scale
+        The unit of the dependent series.
+    gaussian
+        Whether shocks are multiplied by independent normal draws, not by one sign a date.
+    """
+
+    search: Search
+    shocks: FloatArray
+    coefs: FloatArray
+    origin: FloatArray | None
+    basis: FloatArray
+    scale: float
+    gaussian: bool
+
+    def errors(self, rng: np.random.Generator, size: int) -> FloatArray:
+        """Return ``size`` simulated equilibrium errors, a row each."""
+        shape = (*self.shocks.shape, size)
+        weights = rng.standard_normal(shape) if self.gaussian else random_signs(rng, shape[1:])
+        paths = self.shocks[:, :, None] * weights
+        autoregress(paths, self.coefs)
+        if self.origin is not None:
+            first = np.broadcast_to(self.origin[:, None, None], (len(paths), 1, size))
+            paths = np.concatenate([first, paths], axis=1)
+            np.cumsum(paths, axis=1, out=paths)
+        done: list[tuple[FloatArray, FloatArray]] = []
+        for path in paths:  # Gram-Schmidt, for all the replications at once
+            left = project_off(path, self.basis)
+            for earlier, square in done:
+                left -= earlier * (np.einsum("tb,tb->b", earlier, left) / square)
+            done.append((left, np.maximum(np.einsum("tb,tb->b", left, left), 1e-300)))
+        return left.T
+
+    def __call__(self, rng: np.random.Generator, size: int) -> FloatArray:
+        return self.search.statistics(self.errors(rng, size), self.scale)
+
+
+def no_cointegration(
+    search: Search, y: FloatArray, x: FloatArray, terms: FloatArray, *, gaussian: bool
+) -> Null:
+    """Model the series as integrated and not cointegrated; ``terms`` are the constant and trend.
+
+    The differences follow a vector autoregression. Its drift is fitted, so that it is not taken
+    for persistence, and left out of the simulation: a trend in the regression removes any drift.
+    """
+    held = _deterministic(x)
+    levels = np.column_stack([x[:, ~held], y])
+    steps = np.diff(levels, axis=0)
+    scales = np.sqrt(np.mean(steps**2, axis=0))
+    steps = steps / scales
+    count = steps.shape[1]
+    origin = np.zeros(count) if gaussian or terms.shape[1] else levels[0] / scales
+    if gaussian:
+        spread = np.linalg.norm(project_off(steps[:, -1], orthonormal(steps[:, :-1])))
+        shocks = np.full(steps.shape, spread / np.sqrt(len(steps)))
+        coefs = np.empty((0, count, count))
+    else:
+        drift = np.column_stack([np.ones(len(steps)), np.diff(x[:, held], axis=0)])
+        longest = max(default_max_lags(len(y)), search.lags or search.max_lags)
+        shocks, coefs = _sieve(project_off(steps, orthonormal(drift)), longest)
+    return Null(
+        search=search,
+        shocks=np.ascontiguousarray(shocks.T),
+        coefs=_stable(coefs),
+        origin=origin,
+        basis=orthonormal(np.column_stack([terms, x[:, held]])),
+        scale=float(scales[-1]),
+        gaussian=gaussian,
+    )
+
+
+def symmetric_fit(error: FloatArray, lags: int, start: int) -> tuple[FloatArray, FloatArray]:
+    """Return the one-speed regression's coefficients and residuals, on the rows from start."""
+    change = changes(error)
+    design = np.column_stack([error[start - 1 : -1], lagged(change, lags, start)])
+    fit = least_squares(change[start:], design)
+    return fit.coef, fit.resid
+
+
+def symmetry(
+    search: Search, error: FloatArray, lags: int, regressors: FloatArray, *, gaussian: bool
+) -> Null:
+    """Model the equilibrium error as adjusting at one speed, with the regressors as they are."""
+    scale = float(error.std())
+    coef, resid = symmetric_fit(error / scale, lags, lags + 1)
+    in_levels = np.diff(np.concatenate([[-1 - coef[0]], coef[1:], [0.0]]))
+    if gaussian:
+        resid = np.full_like(resid, resid.std())
+    return Null(
+        search=search,
+        shocks=np.concatenate([error[: lags + 1] / scale, resid])[None],
+        coefs=_stable(in_levels[:, None, None]),
+        origin=None,
+        basis=orthonormal(regressors),
+        scale=scale,
+        gaussian=gaussian,
+    )
+
+
+def simulated_test(
+    stat: float, draws: FloatArray, *, method: str, detail: str, **fields: Any
+) -> HypothesisTest:
+    """Test against the draws, saying how many there were. With none there is no p-value."""
+    usable = np.count_nonzero(~np.isnan(draws))
+    count = f"{usable:,}" if usable == len(draws) else f"{usable:,} usable of {len(draws):,}"
+    text = f"{method} ({count} replications) {detail}" if len(draws) else "none, as bootstrap=0"
+    if usable < len(draws) / 2:
+        warn(
+            f"The p-value of {fields['name']} rests on {count} replications: in the others a "
+            "regime was empty. Choose a threshold nearer the middle of the data."
+        )
+    return HypothesisTest._from_draws(stat, draws, method=text, **fields)
+
+
+def _deterministic(x: FloatArray) -> BoolArray:
+    """Mark dummies, and trends and cycles that their own past predicts exactly."""
+    held = np.zeros(x.shape[1], dtype=bool)
+    for j, column in enumerate(x.T):
+        step = np.diff(column)
+        past = np.column_stack([np.ones(len(step) - 2), lagged(step, 2, 2)])
+        left = np.linalg.norm(project_off(step[2:], orthonormal(past)))
+        held[j] = len(np.unique(column)) <= 2 or left <= 1e-8 * np.linalg.norm(step)
+    return held
+
+
+def _sieve(steps: FloatArray, longest: int) -> tuple[FloatArray, FloatArray]:
+    """Fit a vector autoregression of the order that Hannan and Quinn's criterion picks.
+
+    Returns the start values followed by the residuals, and the coefficient matrices.
+    """
+    count = steps.shape[1]
+    longest = min(longest, len(steps) // (3 * count + 1))
+    nobs = len(steps) - longest
+    triangle = np.linalg.qr(np.hstack([lagged(steps, longest, longest), steps[longest:]]), "r")
+    scores = []
+    for order in range(longest + 1):
+        left = triangle[order * count :, -count:]
+        fit = np.linalg.slogdet(left.T @ left / nobs + 1e-12 * np.eye(count))[1]
+        scores.append(nobs * fit + 2 * np.log(np.log(nobs)) * order * count**2)
+    order = int(np.argmin(scores))
+    past = lagged(steps, order, order)
+    coef = np.linalg.lstsq(past, steps[order:], rcond=1e-9)[0]
+    shocks = np.vstack([steps[:order], steps[order:] - past @ coef])
+    return shocks, coef.reshape(order, count, count).transpose(0, 2, 1)
+
+
+def _stable(coefs: FloatArray) -> FloatArray:
+    """Shrink an explosive autoregression until its largest root is one."""
+    order, count = coefs.shape[:2]
+    root = 1.0
+    if order:
+        companion = np.eye(order * count, k=-count)
+        companion[:count] = np.hstack(list(coefs))
+        root = max(root, np.abs(np.linalg.eigvals(companion)).max())
+    return np.ascontiguousarray(coefs / root ** np.arange(1, order + 1)[:, None, None])
