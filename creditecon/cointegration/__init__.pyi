@@ -1,1 +1,2 @@
 from ._threshold import ThresholdCointegration as ThresholdCointegration
+from ._threshold_results import ThresholdResult as ThresholdResult
