@@ -1,2 +1,4 @@
+from ._asymmetric_results import AsymmetricECMResult as AsymmetricECMResult
+from ._asymmetric_results import AsymmetricEquation as AsymmetricEquation
 from ._threshold import ThresholdCointegration as ThresholdCointegration
 from ._threshold_results import ThresholdResult as ThresholdResult
