@@ -37,6 +37,9 @@ _LATEX = {
     **{chr(0x2080 + digit): f"$_{digit}$" for digit in range(10)},
 }
 
+# Entities, because not every Markdown dialect lets a backslash escape these.
+_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "~": "&#126;", "$": "&#36;"}
+
 
 def _latex_char(char: str) -> str:
     if char in _LATEX:
@@ -58,7 +61,8 @@ def latex(text: str) -> str:
 
 def markdown(text: str) -> str:
     """Escape text for one line of CommonMark, in a table or out of one."""
-    text = re.sub(r"([\\`*_\[\]|~$#&>]|<(?! ))", r"\\\1", " ".join(text.split()))
+    text = re.sub(r"[&~$]|<(?! )|(?<! )>", lambda m: _ENTITIES[m[0]], " ".join(text.split()))
+    text = re.sub(r"([\\`*_\[\]|]|(?<!&)#)", r"\\\1", text)
     return re.sub(r"^([-+](?= )|\d+(?=[.)] ))(.)", _defuse_list, text)
 
 

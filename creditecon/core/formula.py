@@ -65,12 +65,21 @@ def _check_shape(formula: Any) -> None:
         )
 
 
+def _quote_receivers(formula: str) -> str:
+    """Put backticks round the x of x.shift(1), which the token pattern would take for a call."""
+    return re.sub(
+        r"`[^`]*`|(?<![\w.])([^\W\d]\w*)(?=(?:\.\w+)+\s*\()",
+        lambda m: f"`{m[1]}`" if m[1] and m[1] not in _NOT_COLUMNS else m[0],
+        formula,
+    )
+
+
 def formula_names(formula: str) -> list[str]:
     """Return the variables that a formula names, in order, without looking at any data."""
     _check_shape(formula)
     names = [
         match["quoted"] or (match["bare"] or "").partition(".")[0]
-        for match in _TOKEN.finditer(formula)
+        for match in _TOKEN.finditer(_quote_receivers(formula))
     ]
     return list(dict.fromkeys(name for name in names if name and name not in _NOT_COLUMNS))
 
@@ -96,13 +105,7 @@ def _with_aliases(formula: str, table: pd.DataFrame) -> tuple[str, dict[Any, str
             )
         return aliases.setdefault(column, f"_col{len(aliases)}_") + rest
 
-    # A method call such as x.shift(1) hides its column from the token pattern.
-    spaced = re.sub(
-        r"`[^`]*`|(?<![\w.])([^\W\d]\w*)(?=(?:\.\w+)+\s*\()",
-        lambda m: f"`{m[1]}`" if m[1] and m[1] not in _NOT_COLUMNS else m[0],
-        formula,
-    )
-    return _TOKEN.sub(swap, spaced), aliases
+    return _TOKEN.sub(swap, _quote_receivers(formula)), aliases
 
 
 def formula_columns(formula: str, data: Any) -> list[Any]:
@@ -124,6 +127,22 @@ def _label(term: str, aliases: dict[Any, str]) -> str:
     return re.sub(r"_col\d+_", lambda match: names[match[0]], term)
 
 
+def _refuse_bare_arithmetic(text: str, aliases: dict[Any, str]) -> None:
+    """Refuse ``a - b`` and ``a^2`` outside a call: formula algebra would quietly read both as a."""
+    in_call: list[bool] = []
+    pattern = r"(?P<open>\w?\(|\{)|(?P<close>[)}])|-\s*_col\d+_|_col\d+_\s*(?:\^|\*\*)\s*[\d.]*"
+    for match in re.finditer(pattern, text):
+        if match["open"]:
+            in_call.append(match["open"] != "(")
+        elif match["close"]:
+            del in_call[-1:]
+        elif not any(in_call):
+            raise InputError(
+                f"In a formula, '{_label(match[0], aliases)}' is not arithmetic. Wrap arithmetic "
+                "in I(), as in I(baa - aaa) or I(aaa**2)."
+            )
+
+
 def design(formula: str, data: Any, *, categorical: bool = False) -> Design:
     """Evaluate ``formula`` on ``data``.
 
@@ -136,6 +155,7 @@ def design(formula: str, data: Any, *, categorical: bool = False) -> Design:
     _check_shape(formula)
     table = as_table(data)
     text, aliases = _with_aliases(formula, table)
+    _refuse_bare_arithmetic(text, aliases)
     columns = {}
     for column, alias in aliases.items():
         values = table[column]

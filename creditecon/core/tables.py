@@ -174,7 +174,7 @@ class Table:
             heads = [*top, r"\endfirsthead", *top, r"\endhead"]
             return "\n".join([*start, *heads, *body, r"\end{longtable}}", *tail, ""])
         shrink = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
-        start = [r"\begin{table}[htbp]", r"\centering\small", caption, shrink]
+        start = [r"\begin{table}", r"\centering\small", caption, shrink]
         tabular = [rf"\begin{{tabular}}{{{align}}}", *top, *body, r"\end{tabular}}"]
         return "\n".join([*start, *tabular, *tail, r"\end{table}", ""])
 

@@ -1,0 +1,87 @@
+"""Options and output that all commands share."""
+
+import shlex
+import shutil
+import sys
+import textwrap
+from collections.abc import Mapping
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..reporting import Report
+
+
+class TableFormat(StrEnum):
+    csv = "csv"
+    parquet = "parquet"
+
+
+Output = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Where to write the report: .html, .tex, .md or .json. Repeat it for several.",
+    ),
+]
+Tables = Annotated[
+    Path | None, typer.Option(metavar="FOLDER", help="Also write the tables into this folder.")
+]
+TablesFormat = Annotated[TableFormat, typer.Option(help="The format of those tables.")]
+Seed = Annotated[int, typer.Option(min=0, help="Seed of everything random.")]
+Jobs = Annotated[int, typer.Option(help="Cores to use; -1 is all. It changes no result.")]
+
+
+def typed_command() -> str:
+    """Return the command as the user typed it."""
+    return shlex.join(["creditecon", *sys.argv[1:]])
+
+
+def destinations(output: list[Path] | None, name: str) -> list[Path]:
+    """Check where the report will go before any work is done."""
+    from ..reporting._output import check_destination
+
+    return [check_destination(path) for path in output or [Path(f"creditecon-{name}.html")]]
+
+
+def say(text: str, *, indent: str = "", err: bool = False) -> None:
+    """Print text as it is, without control characters, wrapped if it goes to a terminal."""
+    stream = sys.stderr if err else sys.stdout
+    text = "".join(char if char.isprintable() else " " for char in text)
+    if stream.isatty():
+        width = min(shutil.get_terminal_size().columns, 100)
+        text = textwrap.fill(text, width, subsequent_indent=indent, break_on_hyphens=False)
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def deliver(
+    report: "Report",
+    paths: list[Path],
+    tables: Path | None = None,
+    tables_format: TableFormat = TableFormat.csv,
+    frames: "Mapping[str, pd.DataFrame] | None" = None,
+) -> None:
+    """Save the report, and its tables with any further ``frames``; then print the findings."""
+    from ..reporting._output import write_frame
+
+    for path in paths:
+        report.save(path)
+    if tables is not None:
+        report.save_tables(tables, tables_format.value)
+        for name, frame in (frames or {}).items():
+            write_frame(frame, tables / f"{name}.{tables_format.value}")
+    say(report.title)
+    say(report.subtitle)
+    for number, finding in enumerate(report.findings, start=1):
+        say("")
+        say(f"{number}. {finding}", indent="   ")
+    say("")
+    say(f"Wrote {', '.join(str(path) for path in [*paths, tables] if path is not None)}")

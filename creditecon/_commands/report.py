@@ -1,0 +1,102 @@
+"""``creditecon report``."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..core.errors import InputError
+from . import _reading, _shared
+
+_DEFAULT_FORMULA = "baa ~ aaa + tbill"
+_DEFAULT_SOURCE = (
+    "Moody's Baa and Aaa yields and the one-month Treasury bill rate (Ken French's data library), "
+    "in percent a year, as shipped with the arch package"
+)
+
+
+class BreaksOn(StrEnum):
+    auto = "auto"
+    levels = "levels"
+    differences = "differences"
+
+
+def command(
+    file: Annotated[
+        Path | None,
+        typer.Argument(help="A CSV, text, Excel, Stata or Parquet file. Default: Moody's yields."),
+    ] = None,
+    formula: Annotated[
+        str | None,
+        typer.Option(help="The series to test: 'y ~ x1 + x2', 'I(baa - aaa) ~ 1' for one series."),
+    ] = None,
+    start: Annotated[str | None, typer.Option(metavar="DATE", help="The first date.")] = None,
+    end: Annotated[str | None, typer.Option(metavar="DATE", help="The last date.")] = None,
+    fred: Annotated[
+        bool, typer.Option("--fred", help="Download the formula's series from FRED.")
+    ] = False,
+    output: _shared.Output = None,
+    breaks_on: Annotated[
+        BreaksOn, typer.Option(help="What the break tests run on; auto follows ADF and KPSS.")
+    ] = BreaksOn.auto,
+    bootstrap: Annotated[int, typer.Option(help="Bootstrap replications.")] = 999,
+    seed: _shared.Seed = 0,
+    jobs: _shared.Jobs = -1,
+    tables: _shared.Tables = None,
+    tables_format: _shared.TablesFormat = _shared.TableFormat.csv,
+    sheet: _reading.Sheet = None,
+    encoding: _reading.Encoding = None,
+    delimiter: _reading.Delimiter = None,
+    decimal: _reading.Decimal = None,
+    date_column: _reading.DateColumn = None,
+    date_format: _reading.DateFormat = None,
+    dayfirst: _reading.DayFirst = None,
+) -> None:
+    """Test spreads for unit roots, breaks, a long-run relation and asymmetric adjustment."""
+    from .. import datasets, reporting
+    from ..core.formula import formula_names
+    from ..core.inputs import list_columns
+
+    paths = _shared.destinations(output, "report")
+    if fred:
+        if file is not None or formula is None:
+            raise InputError('--fred takes no file, and needs a --formula such as "BAA ~ GS10".')
+        names = dict.fromkeys(name.upper() for name in formula_names(formula))
+        data, source = datasets.fred(*names), "FRED, Federal Reserve Bank of St. Louis"
+    elif file is None:
+        data, source = datasets.load_yields(), _DEFAULT_SOURCE
+        formula = formula or _DEFAULT_FORMULA
+    else:
+        source = file.name
+        data = datasets.read_table(
+            file,
+            sheet=sheet,
+            encoding=encoding,
+            delimiter=delimiter,
+            decimal=decimal,
+            date_column=date_column,
+            date_format=date_format,
+            dayfirst=dayfirst,
+        )
+        if formula is None and data.shape[1] == 1:
+            formula = f"`{data.columns[0]}` ~ 1"
+    if formula is None:
+        raise InputError(
+            'Say which series to test with --formula, as in "y ~ x1 + x2" or "y ~ 1". '
+            f"The columns are: {list_columns(data)}."
+        )
+    report = reporting.report(
+        data,
+        formula,
+        start=start,
+        end=end,
+        breaks_on=breaks_on.value,
+        bootstrap=bootstrap,
+        seed=seed,
+        n_jobs=jobs,
+        progress=True,
+        source=source,
+        command=_shared.typed_command(),
+    )
+    _shared.deliver(report, paths, tables, tables_format)

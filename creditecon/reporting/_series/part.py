@@ -1,0 +1,36 @@
+"""What each section contributes to the report."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._document import Block
+
+#: The significance level behind every sentence of the findings.
+ALPHA = 0.05
+
+
+@dataclass
+class Part:
+    """A section's blocks, with its findings, its fitted results and its methods' sources."""
+
+    blocks: list[Block] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    results: dict[str, Any] = field(default_factory=dict)
+    citations: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How the simulations run."""
+
+    bootstrap: int
+    seed: int
+    n_jobs: int | None
+    progress: bool
+
+
+def join(items: Iterable[Any]) -> str:
+    """Write "a", "a and b" or "a, b and c"."""
+    *rest, last = map(str, items)
+    return f"{', '.join(rest)} and {last}" if rest else last

@@ -1,0 +1,224 @@
+"""From a table and a formula to the complete, ordered sample that the report tests."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core import dates
+from ...core.errors import InputError
+from ...core.formula import design, formula_columns
+from ...core.inputs import as_dated_table, check_rank, check_varies, numeric
+
+MAX_SERIES = 11
+_MOST_HOLIDAYS = 0.15  # as a share of weekdays; no market is shut more often than this
+_LOOKS_BACK = re.compile(r"\b(lag|diff|shift|rolling|pct_change)\s*\(")
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The series under test, with a sentence on everything that was left out."""
+
+    y: pd.Series
+    x: pd.DataFrame
+    intercept: bool
+    notes: tuple[str, ...]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return pd.concat([self.y, self.x], axis=1)
+
+    @property
+    def regressors(self) -> pd.DataFrame | None:
+        return self.x if self.x.shape[1] else None
+
+    @property
+    def unit(self) -> str:
+        return dates.period_unit(self.y.index)
+
+    @property
+    def span(self) -> str:
+        index = self.y.index
+        kind = f"{dates.frequency(index) or ''} observations".strip()
+        ends = f"{dates.label_at(index, 0)} to {dates.label_at(index, -1)}"
+        return (
+            f"{len(index):,} {kind}, {ends}" if dates.is_dated(index) else f"{len(index):,} {kind}"
+        )
+
+
+def rows_needed(regressors: int) -> int:
+    """Return the fewest rows on which the report's tests can be run."""
+    return 30 + 10 * regressors
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"
+
+
+def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
+    """Index an undated table by its ISO dates, if ``pandas.read_csv`` left them as text."""
+    if dates.is_dated(table.index):
+        return table
+    for labels in [table.index.to_series(), *(column for _, column in table.items())]:
+        if pd.api.types.infer_dtype(labels, skipna=False) == "string":
+            stamps = pd.to_datetime(labels, format="ISO8601", errors="coerce")
+            if stamps.notna().all() and labels.str.contains("-").all():
+                return table.set_axis(pd.DatetimeIndex(stamps))
+    return table
+
+
+def _bound(name: str, value: Any) -> pd.Period:
+    """Read a date as the period that it names, so that 2003-09 takes in all of September."""
+    if isinstance(value, pd.Period):
+        return value
+    if not isinstance(value, str | int | np.integer):
+        value = pd.Timestamp(value).date()
+    text = re.sub(r"^(\d{4})[:Mm]?(\d{2})$", r"\1-\2", str(value).strip())
+    if re.fullmatch(r"\d{4}(-?[Qq][1-4]|-\d\d?(-\d\d?)?)?", text):
+        try:
+            return pd.Period(text)
+        except ValueError:
+            pass
+    raise InputError(f"{name} '{value}' is not a date. Write 1953, 1953Q2, 1953-05 or 1953-05-31.")
+
+
+def _window(index: pd.Index, start: Any, end: Any) -> np.ndarray:
+    """Mark the rows from ``start`` to ``end``."""
+    inside = np.ones(len(index), dtype=bool)
+    if start is None and end is None:
+        return inside
+    if not dates.is_dated(index):
+        raise InputError("start and end need dates, and the data have no date column or index.")
+    stamps = dates.timestamps(index)
+    if start is not None:
+        inside &= ~(stamps < _bound("start", start).start_time)
+    if end is not None:
+        inside &= ~(stamps > _bound("end", end).end_time)
+    if len(index) and not inside.any():
+        raise InputError(
+            f"No rows lie between start ({start or 'open'}) and end ({end or 'open'}). The data "
+            f"run from {dates.label_at(index, 0)} to {dates.label_at(index, -1)}."
+        )
+    return inside
+
+
+def _between_ends(complete: np.ndarray) -> np.ndarray:
+    """Mark the rows from the first complete one to the last."""
+    return np.maximum.accumulate(complete) & np.maximum.accumulate(complete[::-1])[::-1]
+
+
+def _trim(raw: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Drop incomplete rows at either end."""
+    for name, column in raw.items():
+        if len(column) and column.isna().all():
+            raise InputError(f"Column '{name}' has no values in the sample.")
+    kept = _between_ends(raw.notna().all(axis=1).to_numpy())
+    if kept.any() and not kept.all():
+        ends = {"start": int(np.argmax(kept)), "end": int(np.argmax(kept[::-1]))}
+        counts = " and ".join(
+            f"{_rows(count)} at the {end}" for end, count in ends.items() if count
+        )
+        notes.append(f"Rows with empty cells were trimmed: {counts}.")
+    return raw[kept]
+
+
+def _drop_holidays(raw: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Drop the short closures in daily data. A longer absence stays, to be refused as a gap."""
+    empty = raw.isna().any(axis=1).to_numpy()
+    if dates.frequency(raw.index) != "daily" or not empty.any():
+        return raw
+    weekdays = dates.timestamps(raw.index).day_of_week < 5
+    if empty[weekdays].sum() > max(_MOST_HOLIDAYS * weekdays.sum(), dates.LONGEST_HOLIDAY):
+        raise InputError(
+            f"Column '{raw.isna().sum().idxmax()}' has too many gaps to be holidays: "
+            f"{empty.sum():,} of {len(raw):,} days lack a value. If the series differ in "
+            "frequency, aggregate them to the lowest."
+        )
+    run = np.cumsum(~empty)
+    holiday = empty & (np.bincount(run, empty & weekdays)[run] <= dates.LONGEST_HOLIDAY)
+    partly = int((holiday & raw.notna().any(axis=1).to_numpy()).sum())
+    some = f" On {partly:,} of them only some of the series lacked a value." if partly else ""
+    notes.append(f"Days with no value were dropped as holidays: {holiday.sum():,}.{some}")
+    return raw[~holiday]
+
+
+def _refuse_gaps(raw: pd.DataFrame) -> None:
+    for name, column in raw.items():
+        if column.hasnans:
+            first = dates.row_name(raw.index, int(np.argmax(column.isna())))
+            raise InputError(
+                f"There is a gap inside the sample: column '{name}' has a missing value at {first} "
+                f"({_rows(column.isna().sum())} in all). Fill it, or cut the sample with start or "
+                "end (--start, --end)."
+            )
+    if gap := dates.describe_gap(raw.index):
+        raise InputError(
+            f"There is a gap inside the sample: {gap}. Add the missing rows, or cut the sample "
+            "with start or end (--start, --end)."
+        )
+
+
+def _history(before: pd.DataFrame, raw: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows before the sample, from which lags take their first values."""
+    before = before.apply(pd.to_numeric, errors="coerce").astype(float)
+    if dates.frequency(raw.index) == "daily":
+        before = before.dropna()
+    joined = pd.concat([before.iloc[-2:], raw.iloc[:10]]).index
+    return before if dates.describe_gap(joined) is None else before.iloc[:0]
+
+
+def _check_series(table: pd.DataFrame, intercept: bool) -> None:
+    regressors = table.shape[1] - 1
+    if not regressors and not intercept:
+        raise InputError("The formula has no terms. Write 'y ~ 1' to test one series.")
+    if table.shape[1] > MAX_SERIES:
+        raise InputError(f"The report takes at most {MAX_SERIES - 1} regressors; got {regressors}.")
+    if len(table) < rows_needed(regressors):
+        raise InputError(
+            f"Too few rows: the sample has {len(table)}, and this formula needs at least "
+            f"{rows_needed(regressors)}."
+        )
+    for _, series in table.items():
+        check_varies(numeric(series))
+    constant = pd.Series(1.0, index=table.index, name="the intercept")
+    check_rank(pd.concat([constant, table.iloc[:, 1:], table.iloc[:, :1]], axis=1))
+
+
+def prepare(data: Any, formula: str, start: Any = None, end: Any = None) -> Sample:
+    """Apply the formula, cut the sample and check it."""
+    table = as_dated_table(data)
+    notes = [str(note) for note in getattr(data, "attrs", {}).get("notes", ())]
+    table = _with_dates(table)
+    table = table[formula_columns(formula, table)]
+    if table.index.hasnans:  # a row with neither date nor values is an empty row
+        table = table[table.index.notna() | table.notna().any(axis=1).to_numpy()]
+    inside = _window(table.index, start, end)
+    dates.check_order(table.index[inside])
+
+    raw = pd.DataFrame({name: numeric(c, missing=True) for name, c in table[inside].items()})
+    raw = _drop_holidays(_trim(raw, notes), notes)
+    _refuse_gaps(raw)
+
+    looks_back = bool(_LOOKS_BACK.search(formula)) and len(raw) > 0
+    rows = raw
+    if looks_back and dates.is_dated(raw.index):
+        rows = pd.concat([_history(table[table.index < raw.index[0]].sort_index(), raw), raw])
+    terms = design(formula, rows)
+    series = pd.concat([terms.y, terms.x], axis=1).iloc[len(rows) - len(raw) :]
+    if looks_back:
+        usable = _between_ends(series.notna().all(axis=1).to_numpy())
+        if not usable.all():
+            notes.append(f"Lags and differences in the formula use up {_rows((~usable).sum())}.")
+        series = series[usable]
+    undefined = ~np.isfinite(series.to_numpy())
+    if undefined.any():
+        row, column = np.argwhere(undefined)[0]
+        raise InputError(
+            f"'{series.columns[column]}' is not a finite number at "
+            f"{dates.row_name(series.index, row)}. Look for a division by zero, or the logarithm "
+            "or root of a value that is not positive."
+        )
+    _check_series(series, terms.intercept)
+    return Sample(series.iloc[:, 0], series.iloc[:, 1:], terms.intercept, tuple(notes))
