@@ -1,0 +1,107 @@
+"""Find the columns that identify a panel's rows, and number the groups that they form."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import IntArray
+from ..core.dates import format_label
+from ..core.errors import InputError
+from ..core.inputs import require_columns
+
+
+def as_names(names: Any) -> list[Any]:
+    """Return one column name, several or None as a list."""
+    if names is None:
+        return []
+    return list(names) if isinstance(names, list | tuple | pd.Index | np.ndarray) else [names]
+
+
+def key_column(table: pd.DataFrame, name: Any) -> pd.Series:
+    """Return a column, or the index level of that name."""
+    if not pd.api.types.is_hashable(name):
+        raise InputError(f"Expected the name of a column; got a {type(name).__name__}.")
+    if name is not None and name not in table.columns and name in table.index.names:
+        return table.index.get_level_values(name).to_series(index=table.index)
+    require_columns(table, [name])
+    return table[name]
+
+
+def encode(key: pd.Series) -> tuple[IntArray, pd.Index]:
+    """Return each row's rank among the distinct values (-1 if missing), and those values."""
+    codes, labels = pd.factorize(key, sort=True)
+    if labels.inferred_type in ("date", "datetime"):
+        labels = pd.DatetimeIndex(labels)
+    return codes.astype(np.int64, copy=False), labels.rename(key.name)
+
+
+def _compress(codes: IntArray, size: int) -> tuple[IntArray, IntArray]:
+    """Renumber codes below ``size`` without gaps, keeping -1; also return the codes in use."""
+    if size > 4 * len(codes):
+        used = np.unique(codes[codes >= 0])
+        return np.where(codes < 0, -1, np.searchsorted(used, codes)), used
+    present = np.zeros(size + 1, dtype=bool)
+    present[codes] = True
+    used = np.flatnonzero(present[:-1])
+    if len(used) == size:
+        return codes, used
+    return np.append(np.cumsum(present[:-1]) - 1, -1)[codes], used
+
+
+def encode_groups(keys: Sequence[pd.Series]) -> tuple[IntArray, pd.Index]:
+    """Like `encode`, for the combinations of several keys that occur."""
+    codes, labels = encode(keys[0])
+    levels, parts = [labels], [np.arange(len(labels))]
+    for key in keys[1:]:
+        inner, labels = encode(key)
+        joint = codes * len(labels) + inner
+        joint[(codes < 0) | (inner < 0)] = -1
+        codes, used = _compress(joint, len(parts[0]) * len(labels))
+        outer, last = np.divmod(used, max(len(labels), 1))
+        levels, parts = [*levels, labels], [*(part[outer] for part in parts), last]
+    if len(keys) == 1:
+        return codes, labels
+    return codes, pd.MultiIndex(levels, parts, names=[key.name for key in keys])
+
+
+def sort_rows(codes: IntArray, groups: int) -> tuple[IntArray, IntArray]:
+    """Return the rows in order of group, and where each group starts and the last one ends."""
+    shifted = codes + 1
+    # NumPy sorts 16-bit integers by radix, in linear time.
+    order = np.argsort(shifted.astype(np.uint16) if groups < 2**16 else shifted, kind="stable")
+    return order, np.cumsum(np.bincount(shifted, minlength=groups + 1))
+
+
+def check_unique(entity: pd.Series, time: pd.Series, codes: IntArray) -> None:
+    """Refuse two rows for one entity and date. ``codes`` number the pairs, with -1 for none."""
+    repeated = pd.Index(codes).duplicated() & (codes >= 0)
+    if repeated.any():
+        at = int(np.argmax(repeated))
+        raise InputError(
+            f"Duplicate rows: {entity.name} {entity.iloc[at]} has more than one row for "
+            f"{time.name} {format_label(time.iloc[at])} ({repeated.sum():,} repeated in all). "
+            "Remove or average the repeats."
+        )
+
+
+def ordered_time(time: pd.Series) -> pd.Series:
+    """Return a column of dates or periods in a form whose sorted order is the order in time."""
+    if isinstance(time.dtype, pd.CategoricalDtype):
+        if time.cat.ordered:
+            return time
+        time = time.astype(object)
+    if pd.api.types.infer_dtype(time) != "string":
+        return time
+    for parse in (pd.to_numeric, lambda text: pd.to_datetime(text, format="ISO8601")):
+        try:
+            return parse(time)
+        except ValueError:
+            continue
+    if time.dropna().str.fullmatch(r"\d{4}\D{1,2}(\d\d)|\d{4}-?[Qq]\d").all():
+        return time
+    raise InputError(
+        f"Column '{time.name}' holds text such as {time.dropna().iloc[0]!r}, whose order in time "
+        "is unknown. Convert it to dates with pandas.to_datetime, or to numbers."
+    )
