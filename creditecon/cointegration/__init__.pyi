@@ -1,3 +1,4 @@
+from ._ardl import ARDLBounds as ARDLBounds
 from ._asymmetric_results import AsymmetricECMResult as AsymmetricECMResult
 from ._asymmetric_results import AsymmetricEquation as AsymmetricEquation
 from ._threshold import ThresholdCointegration as ThresholdCointegration
