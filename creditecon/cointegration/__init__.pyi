@@ -1,4 +1,5 @@
 from ._ardl import ARDLBounds as ARDLBounds
+from ._ardl_results import ARDLBoundsResult as ARDLBoundsResult
 from ._asymmetric_results import AsymmetricECMResult as AsymmetricECMResult
 from ._asymmetric_results import AsymmetricEquation as AsymmetricEquation
 from ._threshold import ThresholdCointegration as ThresholdCointegration
