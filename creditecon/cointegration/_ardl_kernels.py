@@ -6,12 +6,7 @@ from ..core.arrays import FloatArray, IntArray
 from ..core.jit import kernel
 
 
-@kernel(fastmath={"reassoc", "contract"})
-def _dot(a: FloatArray, b: FloatArray) -> float:
-    total = 0.0
-    for t in range(len(a)):
-        total += a[t] * b[t]
-    return total
+_VECTORISE = {"reassoc", "contract"}  # sums may be reordered; NaN and infinity keep their meaning
 
 
 @kernel
@@ -90,7 +85,7 @@ def search_grid(
     return best
 
 
-@kernel
+@kernel(fastmath=_VECTORISE)
 def _cross_products(
     series: FloatArray, rows: IntArray, lags: IntArray, start: int, gram: FloatArray
 ) -> None:
@@ -100,13 +95,16 @@ def _cross_products(
     """
     end = series.shape[1]
     for a in range(len(rows)):
-        u, i = series[rows[a]], lags[a]
+        u, i = rows[a], lags[a]
         for b in range(a, len(rows)):
-            v, j = series[rows[b]], lags[b]
-            if a > 0 and rows[a] == rows[a - 1] and rows[b] == rows[b - 1]:
-                value = gram[a - 1, b - 1] + u[start - i] * v[start - j] - u[end - i] * v[end - j]
+            v, j = rows[b], lags[b]
+            if a > 0 and u == rows[a - 1] and v == rows[b - 1]:
+                value = gram[a - 1, b - 1] + series[u, start - i] * series[v, start - j]
+                value -= series[u, end - i] * series[v, end - j]
             else:
-                value = _dot(u[start - i : end - i], v[start - j : end - j])
+                value, from_u, from_v = 0.0, np.uint64(start - i), np.uint64(start - j)
+                for t in range(np.uint64(end - start)):
+                    value += series[u, from_u + np.uint64(t)] * series[v, from_v + np.uint64(t)]
             gram[a, b] = gram[b, a] = value
 
 
@@ -157,6 +155,7 @@ def _test(work: FloatArray, last: int, k: int, tested: int, nobs: int, out: Floa
 @kernel
 def bounds_statistics(
     paths: FloatArray,
+    turns: int,
     cumulate: int,
     unlagged: FloatArray,
     tested: int,
@@ -166,14 +165,15 @@ def bounds_statistics(
     reward: float,
     width: int,
 ) -> FloatArray:
-    """Return F, t and F on x for each of ``paths`` (draws by series by dates; y comes first).
+    """Return F, t and F on x for ``paths`` (sets by series by dates), ``turns`` draws a set.
 
-    The first ``cumulate`` series are given as changes, the rest as levels. ``unlagged`` has a row
-    a term, and F tests its last ``tested``. With ``width`` 0 the model is ``order``, from date
+    In a set's first draw y is its first series, in the next its second, and so on. Counting from
+    y, ``cumulate`` series are given as changes and the rest as levels. ``unlagged`` has a row a
+    term, and F tests its last ``tested``. With ``width`` 0 the model is ``order``, from date
     ``start``. Otherwise orders up to ``order`` are searched as `search_grid` does, and the winner
     is refitted from date ``earliest`` or as soon after as its lags allow.
     """
-    draws, blocks, end = paths.shape
+    draws, blocks, end = len(paths) * turns, paths.shape[1], paths.shape[2]
     terms, k = len(unlagged), blocks - 1
     # Columns: the unlagged terms, x, lagged y, then each series' changes from lag 0. The current
     # level of x stands in for the lagged one: beside Δx it has the same coefficient.
@@ -204,7 +204,7 @@ def bounds_statistics(
     dropped, no_scores, out = np.zeros(blocks, np.int64), np.empty(0), np.empty((draws, 3))
     for draw in range(draws):
         for i in range(blocks):
-            path, change = paths[draw, i], series[target + i]
+            path, change = paths[draw // turns, (i + draw % turns) % blocks], series[target + i]
             level = series[terms + i - 1 if i else target - 1]
             running = 0.0
             if i < cumulate:
@@ -239,7 +239,7 @@ def bounds_statistics(
     return out
 
 
-@kernel
+@kernel(fastmath=_VECTORISE)
 def autoregress(
     initial: FloatArray, slopes: FloatArray, drift: FloatArray, resid: FloatArray, signs: FloatArray
 ) -> FloatArray:
@@ -259,7 +259,8 @@ def autoregress(
                     value = initial[t, i]
                 else:
                     value = drift[t - start, i] + signs[draw, t - start] * resid[t - start, i]
-                    value += _dot(slopes[i], flat[now - span : now])
+                    for j in range(span):
+                        value += slopes[i, j] * flat[np.uint64(now - span + j)]
                 flat[now + i] = paths[draw, i, t] = value
     return paths
 

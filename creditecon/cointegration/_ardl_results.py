@@ -226,7 +226,7 @@ class ARDLBoundsResult(RegressionResult):
 
     @property
     def cusum(self) -> pd.DataFrame:
-        """The ``cusum`` of recursive residuals by date, and its 5% lines ``lower`` and ``upper``."""
+        """The ``cusum`` of recursive residuals by date, and 5% lines ``lower`` and ``upper``."""
         return cusum_path(*self._regression)
 
     def multipliers(

@@ -129,7 +129,7 @@ def bootstrap_bounds(
 
     def draw(rng: np.random.Generator, size: int) -> FloatArray:
         paths = autoregress(initial, slopes, drift, resid, random_signs(rng, (size, len(resid))))
-        return procedure.statistics(paths, 0, unlagged)
+        return procedure.statistics(paths, unlagged)
 
     return replicate(
         draw,

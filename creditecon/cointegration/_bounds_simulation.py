@@ -18,7 +18,7 @@ from ._ardl_search import penalty
 DRAWS = 10_000
 ASYMPTOTIC_DRAWS, ASYMPTOTIC_ROWS = 40_000, 1_000  # as Pesaran, Shin and Smith's tables
 LONGEST = 2_000  # rows past which the bounds no longer move by more than simulation error
-_BRANCHES = 32  # the most combinations of the first series' orders that a simulated search follows
+_BRANCHES = 9  # the most combinations of the first series' orders that a simulated search follows
 
 _CACHE_SIZE = 32
 _cache: OrderedDict[tuple[object, ...], FloatArray] = OrderedDict()
@@ -57,7 +57,9 @@ class Procedure:
         triangle = np.linalg.qr(terms[self.start :], mode="r")
         return np.ascontiguousarray(np.linalg.solve(triangle.T, terms.T))
 
-    def statistics(self, paths: FloatArray, cumulate: int, unlagged: FloatArray) -> FloatArray:
+    def statistics(
+        self, paths: FloatArray, unlagged: FloatArray, turns: int = 1, cumulate: int = 0
+    ) -> FloatArray:
         """Return F, t and F on x for each path: see `bounds_statistics`."""
         reward, width = 1.0, 0
         if self.ic is not None:
@@ -65,7 +67,16 @@ class Procedure:
             width = int(_BRANCHES ** (1 / (len(self.order) - 1)) + 1e-9)
         order, tested = np.array(self.order, dtype=np.int64), len(CASES[self.case][1])
         return bounds_statistics(
-            paths, cumulate, unlagged, tested, order, self.start, self.earliest, reward, width
+            paths,
+            turns,
+            cumulate,
+            unlagged,
+            tested,
+            order,
+            self.start,
+            self.earliest,
+            reward,
+            width,
         )
 
     def shortened(self) -> "Procedure":
@@ -107,8 +118,10 @@ def simulate_bounds(
     unlagged, series = procedure.unlagged(), len(procedure.order)
 
     def draw(rng: np.random.Generator, size: int) -> FloatArray:
-        shocks = rng.standard_normal((size, series, len(procedure.extra)))
-        return np.stack([procedure.statistics(shocks, n, unlagged) for n in (1, series)], axis=1)
+        # Normal variates cost as much as the statistics, so each series of a set has a turn as y.
+        sets = rng.standard_normal((-(-size // series), series, len(procedure.extra)))
+        both = [procedure.statistics(sets, unlagged, series, cumulate) for cumulate in (1, series)]
+        return np.stack(both, axis=1)[:size]
 
     label = "Simulating the bounds" if progress else None
     values = replicate(draw, draws, seed=seed, n_jobs=n_jobs, chunk=procedure.chunk, label=label)
