@@ -1,4 +1,6 @@
 from ._ardl import ARDLBounds as ARDLBounds
+from ._ardl_idiosyncratic import IdiosyncraticSpread as IdiosyncraticSpread
+from ._ardl_idiosyncratic import idiosyncratic_spread as idiosyncratic_spread
 from ._ardl_results import ARDLBoundsResult as ARDLBoundsResult
 from ._asymmetric_results import AsymmetricECMResult as AsymmetricECMResult
 from ._asymmetric_results import AsymmetricEquation as AsymmetricEquation
