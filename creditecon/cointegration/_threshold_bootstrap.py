@@ -13,6 +13,8 @@ from ..core.parallel import random_signs
 from ._threshold_kernels import autoregress
 from ._threshold_search import Search, changes, default_max_lags, lagged
 
+_EXACT = 1e-8  # the relative error within which a regressor follows a rule exactly
+
 
 def chunk_size(length: int) -> int:
     """Return how many replications of ``length`` dates make one task."""
@@ -99,7 +101,9 @@ def no_cointegration(
         shocks = np.full(steps.shape, spread / np.sqrt(len(steps)))
         coefs = np.empty((0, count, count))
     else:
-        drift = np.column_stack([np.ones(len(steps)), np.diff(x[:, held], axis=0)])
+        moves = np.diff(x[:, held], axis=0)
+        uneven = np.ptp(moves, axis=0) > _EXACT * np.abs(moves).max(axis=0)
+        drift = np.column_stack([np.ones(len(steps)), moves[:, uneven]])
         longest = max(default_max_lags(len(y)), search.lags or search.max_lags)
         shocks, coefs = _sieve(project_off(steps, orthonormal(drift)), longest)
     return Null(
@@ -163,7 +167,7 @@ def _deterministic(x: FloatArray) -> BoolArray:
         step = np.diff(column)
         past = np.column_stack([np.ones(len(step) - 2), lagged(step, 2, 2)])
         left = np.linalg.norm(project_off(step[2:], orthonormal(past)))
-        held[j] = len(np.unique(column)) <= 2 or left <= 1e-8 * np.linalg.norm(step)
+        held[j] = len(np.unique(column)) <= 2 or left <= _EXACT * np.linalg.norm(step)
     return held
 
 
@@ -175,7 +179,8 @@ def _sieve(steps: FloatArray, longest: int) -> tuple[FloatArray, FloatArray]:
     count = steps.shape[1]
     longest = min(longest, len(steps) // (3 * count + 1))
     nobs = len(steps) - longest
-    triangle = np.linalg.qr(np.hstack([lagged(steps, longest, longest), steps[longest:]]), "r")
+    both = np.hstack([lagged(steps, longest, longest), steps[longest:]])
+    triangle = np.asarray(np.linalg.qr(both, mode="r"))
     scores = []
     for order in range(longest + 1):
         left = triangle[order * count :, -count:]
@@ -183,7 +188,7 @@ def _sieve(steps: FloatArray, longest: int) -> tuple[FloatArray, FloatArray]:
         scores.append(nobs * fit + 2 * np.log(np.log(nobs)) * order * count**2)
     order = int(np.argmin(scores))
     past = lagged(steps, order, order)
-    coef = np.linalg.lstsq(past, steps[order:], rcond=1e-9)[0]
+    coef = np.linalg.lstsq(past, steps[order:], rcond=1e-9)[0].astype(float)
     shocks = np.vstack([steps[:order], steps[order:] - past @ coef])
     return shocks, coef.reshape(order, count, count).transpose(0, 2, 1)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import FloatArray
 from ..core.dates import period_unit
 from ..core.errors import InputError
 from ..core.hypothesis import HypothesisTest, tabulate_tests
@@ -78,7 +79,7 @@ class ThresholdResult(RegressionResult):
     _series: pd.DataFrame
 
     @property
-    def _error(self) -> np.ndarray:
+    def _error(self) -> FloatArray:
         return self.equilibrium_error.to_numpy()
 
     @property
@@ -125,7 +126,7 @@ class ThresholdResult(RegressionResult):
         resid, steps = self.resid.to_numpy() - self.resid.mean(), np.arange(1, lags + 1)
         correlations = np.array([resid[j:] @ resid[:-j] for j in steps]) / (resid @ resid)
         stat = self.nobs * (self.nobs + 2) * np.sum(correlations**2 / (self.nobs - steps))
-        return _autocorrelation_test("Ljung-Box", stat, lags)
+        return _autocorrelation_test("Ljung-Box", float(stat), lags)
 
     def breusch_godfrey(self, lags: int = 4) -> HypothesisTest:
         """Test the residuals for autocorrelation up to ``lags`` with Breusch and Godfrey's LM."""

@@ -1,0 +1,142 @@
+"""Size and power of the TAR and M-TAR tests on synthetic data, beside the textbook p-values.
+
+    python tests/benchmarks/size_threshold.py [size|further|power|ecm|tables] [--samples N]
+
+Every fit uses the default options: lags by AIC and the threshold by search. Entries are the
+percentage of samples rejected at 5%. To save time each bootstrap is short; 5% of one more than
+its length is a whole number, so a short bootstrap has the size of a long one but less power.
+"""
+
+import argparse
+import functools
+import itertools
+import sys
+import warnings
+import zlib
+from pathlib import Path
+
+import pandas as pd
+from scipy import stats
+from statsmodels.tsa.stattools import coint
+
+import creditecon as ce
+from creditecon.core.parallel import generator, parallel_map
+
+sys.path.insert(0, str(Path(__file__).parents[2]))
+from tests.cointegration.threshold_samples import sample
+
+MODELS = ("tar", "mtar")
+UNRELATED, SYMMETRIC, ASYMMETRIC = (0.0, 0.0), (-0.1, -0.1), (-0.05, -0.3)
+BATCH = 25
+
+
+def gaussian_fit(length, regressors, model, replications=4999, **options):
+    y, x = sample(generator(0), length, regressors)
+    fitted = ce.ThresholdCointegration(y, x, model=model, **options)
+    return fitted.fit(replications, method="gaussian")
+
+
+def rejections(batch, *, cell, speeds, table, bootstrap):
+    """Return which tests reject, for each sample of one batch."""
+    length, regressors, errors, model, trend = cell
+    rng, rows = generator(1, zlib.crc32(repr((cell, speeds)).encode()), batch), []
+    warnings.simplefilter("ignore", ce.CrediteconWarning)
+    for _ in range(BATCH):
+        y, x = sample(rng, length, regressors, speeds, errors, momentum=model == "mtar")
+        fitted = ce.ThresholdCointegration(y, x, model=model, trend=trend)
+        res = fitted.fit(bootstrap, seed=int(rng.integers(2**31)))
+        row = {}
+        if speeds != SYMMETRIC:
+            phi = res.cointegration.stat
+            row["Φ"], row["t-max"] = res.cointegration.rejects(), res.t_max.rejects()
+            row["Φ, Gaussian"] = phi > table
+            row["Φ, F table"] = stats.f.sf(phi, 2, res.df_resid) <= 0.05
+            if regressors:
+                row["statsmodels"] = coint(y, x, trend, maxlag=res.lags, autolag=None)[1] <= 0.05
+        if speeds != UNRELATED:
+            row["Symmetry"] = res.symmetry.rejects()
+            row["Symmetry, F table"] = res.symmetry_textbook.rejects()
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def ecm_rejections(batch, *, cell):
+    length, regressors, errors, model, _ = cell
+    rng, rows = generator(2, zlib.crc32(repr(cell).encode()), batch), []
+    warnings.simplefilter("ignore", ce.CrediteconWarning)
+    for _ in range(BATCH):
+        y, x = sample(rng, length, regressors, SYMMETRIC, errors)
+        res = ce.ThresholdCointegration(y, x, model=model).fit(0)
+        tests = res.ecm(1, bootstrap=39, seed=int(rng.integers(2**31)))["y"].tests
+        names = {"Bootstrap": "equal_adjustment", "F table": "equal_adjustment_textbook"}
+        rows.append({name: tests[key].rejects() for name, key in names.items()})
+    return pd.DataFrame(rows)
+
+
+def rates(task, args, **arguments):
+    batches = range(args.samples // BATCH)
+    task = functools.partial(task, **arguments)
+    return 100 * pd.concat(parallel_map(task, batches, n_jobs=args.jobs, prefer="processes")).mean()
+
+
+@functools.cache
+def gaussian_critical_value(length, regressors, model, trend):
+    return gaussian_fit(length, regressors, model, trend=trend).cointegration.critical_values[0.05]
+
+
+def row(study, cell, args):
+    if study == "ecm":
+        return rates(ecm_rejections, args, cell=cell)
+    length, regressors, _, model, trend = cell
+    table = gaussian_critical_value(length, regressors, model, trend)
+    bootstrap = 99 if length <= 100 or study == "power" else 39
+    return pd.concat(
+        rates(rejections, args, cell=cell, speeds=speeds, table=table, bootstrap=bootstrap)
+        for speeds in ([ASYMMETRIC] if study == "power" else [UNRELATED, SYMMETRIC])
+    )
+
+
+def critical_values():
+    """Print Φ's Gaussian critical values for two random walks, 100 rows and no lags."""
+    for threshold, model in itertools.product((0.0, None), MODELS):
+        res = gaussian_fit(100, 1, model, 99_999, lags=0, threshold=threshold)
+        values = " / ".join(f"{v:.2f}" for v in res.cointegration.critical_values.values())
+        print(f"{model:5} threshold={threshold}: {values}")
+
+
+DESIGNS = {
+    "size": [(k, errors, "c") for k in (1, 3) for errors in ("iid", "garch", "variance falls")],
+    "further": [
+        (2, "autocorrelated", "c"),
+        (2, "drift", "ct"),
+        (1, "variance rises", "c"),
+        (0, "garch", "c"),
+        (0, "rounded", "c"),
+    ],
+    "power": [(1, "iid", "c"), (3, "iid", "c")],
+    "ecm": [(1, "iid", "c"), (1, "garch", "c")],
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", nargs="?", default="size", choices=[*DESIGNS, "tables"])
+    parser.add_argument("--samples", type=int, default=1000)
+    parser.add_argument("--lengths", type=int, nargs="+", default=[100, 600])
+    parser.add_argument("--jobs", type=int, default=None)
+    args = parser.parse_args()
+    warnings.simplefilter("ignore", ce.CrediteconWarning)
+    if args.study == "tables":
+        return critical_values()
+    for i, (length, (regressors, errors, trend), model) in enumerate(
+        itertools.product(args.lengths, DESIGNS[args.study], MODELS)
+    ):
+        found = row(args.study, (length, regressors, errors, model, trend), args)
+        if i == 0:
+            print("| Rows | Regressors | Errors | Model |", " | ".join(found.index), "|")
+        cells = " | ".join(f"{rate:.1f}" for rate in found)
+        print(f"| {length} | {regressors} | {errors} | {model} | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
