@@ -1,4 +1,4 @@
-"""Options that settle how a file is read, shared by all commands."""
+"""Options that settle how a file or FRED is read, shared by all commands."""
 
 from typing import Annotated
 
@@ -6,11 +6,23 @@ import typer
 
 Sheet = Annotated[str | None, typer.Option(help="The sheet of an Excel file.")]
 Encoding = Annotated[str | None, typer.Option(help="The text encoding, such as cp1252.")]
-Delimiter = Annotated[str | None, typer.Option(help="The character between columns.")]
+Delimiter = Annotated[
+    str | None, typer.Option(help="The character between columns, or tab or space.")
+]
 Decimal = Annotated[str | None, typer.Option(help="The decimal mark: '.' or ','.")]
-DateColumn = Annotated[str | None, typer.Option(help="The column that holds the dates.")]
+HeaderRow = Annotated[int | None, typer.Option(help="The row that has the column names, from 1.")]
+DateColumn = Annotated[
+    str | None, typer.Option(help="The column that holds the dates, or several: year,month.")
+]
 DateFormat = Annotated[str | None, typer.Option(help="How dates are written, as in %d/%m/%Y.")]
 DayFirst = Annotated[
     bool | None,
     typer.Option("--dayfirst/--monthfirst", help="Whether 01/02/1990 is in February or January."),
 ]
+
+Frequency = Annotated[
+    str | None,
+    typer.Option(help="With --fred: aggregate to weekly, monthly, quarterly or annual values."),
+]
+Aggregate = Annotated[str, typer.Option(help="With --frequency: mean, last or sum.")]
+Offline = Annotated[bool, typer.Option("--offline", help="With --fred: use the cache alone.")]

@@ -1,6 +1,7 @@
 """The reader's options and limits, and how its messages name them."""
 
 import codecs
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -17,10 +18,13 @@ MAX_SHEET_CELLS = 50_000_000
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
-def option(name: str, value: str | None = None) -> str:
+def option(name: str, value: str | bool | None = None) -> str:
     """Name an option as it is written both in Python and on the command line."""
     flag = "--" + name.replace("_", "-")
-    return f"{name}= ({flag})" if value is None else f'{name}="{value}" ({flag} "{value}")'
+    if isinstance(value, str):
+        typed = value if re.fullmatch(r"[\w.,]+", value) else f'"{value}"'
+        return f'{name}="{value}" ({flag} {typed})'
+    return f"{name}{'=True' if value else ''} ({flag})"
 
 
 def check_size(count: int, most: int, what: str) -> None:
