@@ -1,0 +1,1 @@
+from ._premium import LiquidityPremium as LiquidityPremium
