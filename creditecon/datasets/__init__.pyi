@@ -1,3 +1,5 @@
 from ._fred import fred as fred
 from ._read import read_table as read_table
+from ._synthetic_quotes import SyntheticQuotes as SyntheticQuotes
+from ._synthetic_quotes import synthetic_quotes as synthetic_quotes
 from ._yields import load_yields as load_yields
