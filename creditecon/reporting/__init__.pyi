@@ -3,3 +3,4 @@ from ._document import Code as Code
 from ._document import Report as Report
 from ._document import Section as Section
 from ._document import Table as Table
+from ._premium import premium_report as premium_report
