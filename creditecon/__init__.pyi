@@ -15,6 +15,7 @@ from .core.hypothesis import HypothesisTest as HypothesisTest
 from .datasets import read_table as read_table
 from .decomposition import residual_spreads as residual_spreads
 from .liquidity import LiquidityPremium as LiquidityPremium
+from .liquidity import clean_trace as clean_trace
 from .panel import CrossSections as CrossSections
 from .panel import EventStudy as EventStudy
 from .panel import panel_regression as panel_regression

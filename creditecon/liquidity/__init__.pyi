@@ -1,2 +1,3 @@
 from ._premium import LiquidityPremium as LiquidityPremium
 from ._premium_results import LiquidityPremiumResult as LiquidityPremiumResult
+from ._trace import clean_trace as clean_trace
