@@ -1,3 +1,4 @@
 from ._premium import LiquidityPremium as LiquidityPremium
 from ._premium_results import LiquidityPremiumResult as LiquidityPremiumResult
+from ._trace import CleanTraceResult as CleanTraceResult
 from ._trace import clean_trace as clean_trace
