@@ -16,6 +16,7 @@ from .datasets import read_table as read_table
 from .decomposition import residual_spreads as residual_spreads
 from .liquidity import LiquidityPremium as LiquidityPremium
 from .liquidity import clean_trace as clean_trace
+from .liquidity import illiquidity_measures as illiquidity_measures
 from .panel import CrossSections as CrossSections
 from .panel import EventStudy as EventStudy
 from .panel import panel_regression as panel_regression

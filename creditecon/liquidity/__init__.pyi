@@ -1,3 +1,4 @@
+from ._measures import illiquidity_measures as illiquidity_measures
 from ._premium import LiquidityPremium as LiquidityPremium
 from ._premium_results import LiquidityPremiumResult as LiquidityPremiumResult
 from ._trace import CleanTraceResult as CleanTraceResult
