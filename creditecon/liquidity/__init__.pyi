@@ -1,4 +1,5 @@
 from ._measures import illiquidity_measures as illiquidity_measures
+from ._measures import quarterly_lambda as quarterly_lambda
 from ._premium import LiquidityPremium as LiquidityPremium
 from ._premium_results import LiquidityPremiumResult as LiquidityPremiumResult
 from ._trace import CleanTraceResult as CleanTraceResult
