@@ -14,6 +14,7 @@ from .core.errors import InputError as InputError
 from .core.hypothesis import HypothesisTest as HypothesisTest
 from .datasets import read_table as read_table
 from .decomposition import residual_spreads as residual_spreads
+from .liquidity import IlliquidityIndex as IlliquidityIndex
 from .liquidity import LiquidityPremium as LiquidityPremium
 from .liquidity import clean_trace as clean_trace
 from .liquidity import illiquidity_measures as illiquidity_measures
