@@ -17,6 +17,7 @@ from .decomposition import residual_spreads as residual_spreads
 from .liquidity import IlliquidityIndex as IlliquidityIndex
 from .liquidity import LiquidityPremium as LiquidityPremium
 from .liquidity import clean_trace as clean_trace
+from .liquidity import illiquidity_factors as illiquidity_factors
 from .liquidity import illiquidity_measures as illiquidity_measures
 from .panel import CrossSections as CrossSections
 from .panel import EventStudy as EventStudy
