@@ -1,3 +1,4 @@
+from ._factors import IlliquidityFactors as IlliquidityFactors
 from ._factors import illiquidity_factors as illiquidity_factors
 from ._index import IlliquidityIndex as IlliquidityIndex
 from ._measures import illiquidity_measures as illiquidity_measures
