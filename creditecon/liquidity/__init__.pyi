@@ -1,3 +1,4 @@
+from ._calendar import bond_market_holidays as bond_market_holidays
 from ._factors import IlliquidityFactors as IlliquidityFactors
 from ._factors import illiquidity_factors as illiquidity_factors
 from ._index import IlliquidityIndex as IlliquidityIndex
