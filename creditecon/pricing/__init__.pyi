@@ -1,3 +1,7 @@
+from ._assets import ImpliedAssets as ImpliedAssets
+from ._assets import distance_to_default as distance_to_default
+from ._assets import implied_asset_path as implied_asset_path
+from ._assets import implied_assets as implied_assets
 from ._asymmetric import SplitNormalMerton as SplitNormalMerton
 from ._barrier import HybridBarrier as HybridBarrier
 from ._firms import asset_volatility as asset_volatility
