@@ -4,6 +4,9 @@ from ._assets import implied_asset_path as implied_asset_path
 from ._assets import implied_assets as implied_assets
 from ._asymmetric import SplitNormalMerton as SplitNormalMerton
 from ._barrier import HybridBarrier as HybridBarrier
+from ._dependence import PriceDecomposition as PriceDecomposition
+from ._dependence import decompose_price as decompose_price
+from ._dependence import expectation_dependence as expectation_dependence
 from ._firms import asset_volatility as asset_volatility
 from ._firms import equity_volatility as equity_volatility
 from ._firms import leverage_ratio as leverage_ratio
