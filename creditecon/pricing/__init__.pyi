@@ -4,6 +4,10 @@ from ._assets import implied_asset_path as implied_asset_path
 from ._assets import implied_assets as implied_assets
 from ._asymmetric import SplitNormalMerton as SplitNormalMerton
 from ._barrier import HybridBarrier as HybridBarrier
+from ._cohorts import DefaultProbabilityInterval as DefaultProbabilityInterval
+from ._cohorts import DefaultRates as DefaultRates
+from ._cohorts import default_probability_interval as default_probability_interval
+from ._cohorts import simulate_default_rates as simulate_default_rates
 from ._dependence import PriceDecomposition as PriceDecomposition
 from ._dependence import decompose_price as decompose_price
 from ._dependence import expectation_dependence as expectation_dependence
