@@ -12,6 +12,8 @@ from ._cohorts import default_probability_interval as default_probability_interv
 from ._cohorts import simulate_default_rates as simulate_default_rates
 from ._convexity import ConvexityBias as ConvexityBias
 from ._convexity import convexity_bias as convexity_bias
+from ._curve import YieldCurve as YieldCurve
+from ._curve import fit_yield_curve as fit_yield_curve
 from ._dependence import PriceDecomposition as PriceDecomposition
 from ._dependence import decompose_price as decompose_price
 from ._dependence import expectation_dependence as expectation_dependence
