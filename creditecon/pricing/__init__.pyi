@@ -24,3 +24,4 @@ from ._firms import payout_ratio as payout_ratio
 from ._merton import Merton as Merton
 from ._split_normal import sharpe_ratios as sharpe_ratios
 from ._split_normal import split_normal as split_normal
+from ._yields import bond_spreads as bond_spreads
