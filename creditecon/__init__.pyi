@@ -23,6 +23,7 @@ from .panel import CrossSections as CrossSections
 from .panel import EventStudy as EventStudy
 from .panel import panel_regression as panel_regression
 from .pricing import HybridBarrier as HybridBarrier
+from .pricing import LogOU as LogOU
 from .pricing import Merton as Merton
 from .pricing import SplitNormalMerton as SplitNormalMerton
 

@@ -21,6 +21,7 @@ from ._firms import asset_volatility as asset_volatility
 from ._firms import equity_volatility as equity_volatility
 from ._firms import leverage_ratio as leverage_ratio
 from ._firms import payout_ratio as payout_ratio
+from ._log_ou import LogOU as LogOU
 from ._merton import Merton as Merton
 from ._split_normal import sharpe_ratios as sharpe_ratios
 from ._split_normal import split_normal as split_normal
