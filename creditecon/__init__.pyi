@@ -22,6 +22,7 @@ from .liquidity import illiquidity_measures as illiquidity_measures
 from .panel import CrossSections as CrossSections
 from .panel import EventStudy as EventStudy
 from .panel import panel_regression as panel_regression
+from .pricing import CIR as CIR
 from .pricing import HybridBarrier as HybridBarrier
 from .pricing import LogOU as LogOU
 from .pricing import Merton as Merton
