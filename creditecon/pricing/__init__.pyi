@@ -6,6 +6,7 @@ from ._asymmetric import SplitNormalMerton as SplitNormalMerton
 from ._barrier import HybridBarrier as HybridBarrier
 from ._boundary import BoundaryCalibration as BoundaryCalibration
 from ._boundary import calibrate_boundary as calibrate_boundary
+from ._cds_curve import CurveFit as CurveFit
 from ._cir import CIR as CIR
 from ._cohorts import DefaultProbabilityInterval as DefaultProbabilityInterval
 from ._cohorts import DefaultRates as DefaultRates
