@@ -6,6 +6,7 @@ from . import liquidity as liquidity
 from . import panel as panel
 from . import pricing as pricing
 from . import reporting as reporting
+from .breaks import BaiPerron as BaiPerron
 from .cointegration import ARDLBounds as ARDLBounds
 from .cointegration import ThresholdCointegration as ThresholdCointegration
 from .core.describe import describe as describe
