@@ -144,7 +144,7 @@ class Arguments:
         rules = {**RULES, **(rules or {})}
         holed = [name for name in given if _check(name, given[name], arrays[name], rules[name])]
         self._labels = self._align(given, arrays)
-        self.arrays = tuple(arrays.values())
+        self._named, self.arrays = arrays, tuple(arrays.values())
         try:
             self.shape = np.broadcast_shapes(*(array.shape for array in self.arrays))
         except ValueError as error:
@@ -184,21 +184,25 @@ class Arguments:
                 )
         return labelled[lead]
 
-    def flat(self) -> tuple[FloatArray, ...]:
-        """Return the arrays broadcast together and flattened, so that one mask indexes them all."""
-        return tuple(np.broadcast_to(array, self.shape).ravel() for array in self.arrays)
+    def flat(self, *names: str) -> tuple[FloatArray, ...]:
+        """Return the arrays, or those named, broadcast and flattened: one mask indexes them all."""
+        arrays = [self._named[name] for name in names] or self.arrays
+        return tuple(np.broadcast_to(array, self.shape).ravel() for array in arrays)
 
     def wrap(self, values: Any, name: str) -> Any:
         """Return a result, full-shaped or flat, as a float, array, Series or DataFrame."""
         array = np.asarray(values)
-        if array.size == math.prod(self.shape):
-            array = array.reshape(self.shape)
-        else:
+        if array.size != math.prod(self.shape):
             array = np.broadcast_to(array, self.shape).copy()
         if self.missing is not None:
-            array = np.where(self.missing, np.nan, array)
+            array = np.where(self.missing, np.nan, array.reshape(self.shape))
+        return self.label(array, name)
+
+    def label(self, values: Any, name: str) -> Any:
+        """Like `wrap`, for flags and counts, which keep their values where an input is missing."""
+        array = np.reshape(values, self.shape)
         if self._labels is None or self._labels.shape != self.shape:
-            return array if array.ndim else float(array)
+            return array if array.ndim else array.item()
         if array.ndim == 1:
             return pd.Series(array, index=self._labels.index, name=name, copy=False)
         return pd.DataFrame(array, self._labels.index, self._labels.columns, copy=False)

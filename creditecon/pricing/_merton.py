@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..core.arrays import FloatArray
-from ..core.errors import warn
+from ..core.errors import InputError, warn
 from ..core.options import check_choice
 from ._arguments import Arguments, parameter
 
@@ -197,3 +197,10 @@ class Merton:
                 "probability at that leverage. They are NaN."
             )
         return args.wrap(np.where(solved, vol, np.nan), "asset_vol")
+
+
+def check_merton(model: Any) -> Merton:
+    """Return ``model``, or the paper's model in place of None."""
+    if model is not None and not isinstance(model, Merton):
+        raise InputError(f"model must be a Merton model, such as Merton(); got {model!r}.")
+    return model or Merton()
