@@ -1,2 +1,3 @@
+from ._intensity import IntensityModel as IntensityModel
 from ._residuals import residual_spreads as residual_spreads
 from ._residuals_result import ResidualSpreads as ResidualSpreads
