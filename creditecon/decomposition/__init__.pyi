@@ -1,3 +1,4 @@
 from ._intensity import IntensityModel as IntensityModel
+from ._intensity_results import IntensityResult as IntensityResult
 from ._residuals import residual_spreads as residual_spreads
 from ._residuals_result import ResidualSpreads as ResidualSpreads
