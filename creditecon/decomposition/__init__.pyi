@@ -1,4 +1,5 @@
 from ._intensity import IntensityModel as IntensityModel
+from ._intensity_comparison import IntensityComparison as IntensityComparison
 from ._intensity_results import IntensityResult as IntensityResult
 from ._residuals import residual_spreads as residual_spreads
 from ._residuals_result import ResidualSpreads as ResidualSpreads
