@@ -1,0 +1,140 @@
+"""``creditecon premium``."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..core.errors import InputError
+from . import _reading, _shared
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PER_UNIT = {"decimal": 1, "percent": 100, "bp": 10_000}
+
+
+class Unit(StrEnum):
+    decimal = "decimal"
+    percent = "percent"
+    bp = "bp"
+
+
+class Indicators(StrEnum):
+    paper = "paper"
+    all = "all"
+
+
+def _renamed(pairs: list[str]) -> dict[str, str]:
+    """Read the ``--column`` options."""
+    from ..core.options import check_choice
+    from ..liquidity._premium_quotes import NUMBERS, OPTIONAL
+
+    names = {}
+    for pair in pairs:
+        role, _, name = pair.partition("=")
+        if not name:
+            raise InputError(f"--column takes ROLE=NAME, as in bond=ISIN; got '{pair}'.")
+        roles = ("bond", "date", "rating", *NUMBERS, *OPTIONAL)
+        names[check_choice("The role in --column", role, roles)] = name
+    return names
+
+
+def _read(files: list[Path], **options: Any) -> "pd.DataFrame":
+    """Stack files that have the same columns."""
+    import pandas as pd
+
+    from ..datasets import read_table
+
+    tables = [read_table(file, index=False, **options) for file in files]
+    for file, table in zip(files, tables, strict=True):
+        if odd := set(table.columns) ^ set(tables[0].columns):
+            raise InputError(
+                f"{files[0].name} and {file.name} do not have the same columns: only one has "
+                f"'{min(map(str, odd))}'."
+            )
+    return pd.concat(tables, ignore_index=True)
+
+
+def command(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            help="Quotes, a row a bond and date: bond, date, rating, bid, ask, spread, duration, "
+            "notional, coupon, age and, where known, issuer, financial, sovereign, senior, "
+            "collateralised, lower_tier2. Default: synthetic quotes."
+        ),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROLE=NAME", help="A column's name, as in bond=ISIN. Repeatable."),
+    ] = None,
+    spread_unit: Annotated[Unit, typer.Option(help="The unit of the spreads.")] = Unit.decimal,
+    indicators: Annotated[
+        Indicators, typer.Option(help="Use each rating's indicators as in the paper, or all.")
+    ] = Indicators.paper,
+    min_bonds: Annotated[
+        int, typer.Option(min=0, help="Skip a date and rating with fewer bonds.")
+    ] = 0,
+    output: _shared.Output = None,
+    seed: _shared.Seed = 0,
+    jobs: _shared.Jobs = -1,
+    tables: _shared.Tables = None,
+    tables_format: _shared.TablesFormat = _shared.TableFormat.csv,
+    sheet: _reading.Sheet = None,
+    encoding: _reading.Encoding = None,
+    delimiter: _reading.Delimiter = None,
+    decimal: _reading.Decimal = None,
+    date_format: _reading.DateFormat = None,
+    dayfirst: _reading.DayFirst = None,
+) -> None:
+    """Estimate the liquidity premium in bond spreads from bid and ask prices."""
+    from .. import datasets, reporting
+    from ..core.inputs import numeric
+    from ..liquidity import LiquidityPremium
+
+    paths = _shared.destinations(output, "premium")
+    names, planted = _renamed(column or []), None
+    if files:
+        quotes = _read(
+            files,
+            sheet=sheet,
+            encoding=encoding,
+            delimiter=delimiter,
+            decimal=decimal,
+            date_column=names.get("date"),
+            date_format=date_format,
+            dayfirst=dayfirst,
+        )
+        if (spread := names.get("spread", "spread")) in quotes:
+            quotes[spread] = numeric(quotes[spread], missing=True) / _PER_UNIT[spread_unit]
+    elif names or spread_unit != Unit.decimal:
+        raise InputError("--column and --spread-unit describe a file of quotes. Name the file.")
+    else:
+        planted = datasets.synthetic_quotes(seed=seed)
+        quotes = planted.quotes
+    result = LiquidityPremium(quotes, indicators=indicators.value, **names).fit(min_nobs=min_bonds)
+    report = reporting.premium_report(
+        result,
+        files=files or (),
+        planted=planted,
+        command=_shared.typed_command(),
+        seed=seed,
+        n_jobs=jobs,
+    )
+    frames = {}
+    if tables is not None:
+        frames = {
+            "premia": result.details,
+            "quantiles": result.quantiles().rename(columns=str),
+            "bid-ask-coefficients": result.bid_ask_model.tidy(),
+            "spread-coefficients": result.spread_model.tidy(),
+            "alternative": result.alternative,
+            "persistence": result.persistence(),
+        }
+        if "issuer_test" in report.results:
+            frames["issuer-effects"] = result.issuer_effects()
+    prefix = "" if planted is None else "synthetic-"
+    frames = {prefix + name: frame for name, frame in frames.items()}
+    _shared.deliver(report, paths, tables, tables_format, frames)
