@@ -1,0 +1,65 @@
+"""Coefficients at given dates, with their covariance, and those that cannot be identified."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import BoolArray, FloatArray
+from ._covariance import Covariance
+from ._sample import Dates, Fit, Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficients:
+    """One least-squares solution: the fixed coefficients, then those of each regime.
+
+    Adding any combination of the columns of ``free`` gives another solution, so only the
+    coefficients that none of them touches are ``identified``.
+    """
+
+    fit: Fit
+    values: FloatArray
+    cov: FloatArray
+    free: FloatArray
+    identified: BoolArray
+
+
+def _uncentring(sample: Sample, fit: Fit) -> FloatArray:
+    """Return the matrix that turns coefficients on centred regressors into those on the raw."""
+    q, p = sample.q, sample.p
+    matrix, x_means = np.eye(len(fit.kept)), sample.x[:, 0] - sample.centred_x[:, 0]
+    if sample.constant:
+        for j, rows in enumerate(fit.regimes):
+            at = p + j * q
+            matrix[at, at + 1 : at + q] = -sample.z[1:, rows].mean(axis=1) / sample.z[0, 0]
+            matrix[at, :p] = -x_means / sample.z[0, 0]
+    elif x_means.any():
+        matrix[0, 1:p] = -x_means[1:] / sample.x[0, 0]
+    return matrix
+
+
+def estimate(sample: Sample, y: FloatArray, dates: Dates, cov: Covariance) -> Coefficients:
+    """Estimate the regression with breaks at ``dates``."""
+    fit = sample.fit(y, dates, centre=cov.centre)
+    size, dropped = len(fit.kept), np.flatnonzero(~fit.kept)
+    solver = np.zeros((size, len(fit.basis)))
+    solver[fit.kept] = np.linalg.inv(fit.coordinates[:, fit.kept])
+    lengths = np.linalg.norm(fit.coordinates, axis=0)
+    free = -solver @ fit.coordinates[:, dropped]
+    magnitudes = np.concatenate(
+        [sample.rounding[sample.q :], np.tile(sample.rounding[: sample.q], len(dates) + 1)]
+    )
+    noise = np.maximum(1e-9 * lengths, magnitudes * np.sqrt(sample.n))[dropped]
+    free[np.abs(free) * lengths[:, None] <= noise] = 0
+    free[dropped, np.arange(len(dropped))] = 1
+
+    level = y[0] if sample.constant else 0.0
+    values = solver @ (fit.basis @ (y - level))
+    if cov.centre:
+        matrix = _uncentring(sample, fit)
+        values, solver, free = matrix @ values, matrix @ solver, matrix @ free
+    if sample.constant:
+        values[sample.p :: sample.q] += level / sample.z[0, 0]
+    touched = np.abs(free) * magnitudes[:, None] > 1e-11 * magnitudes[dropped]
+    variance = solver @ cov.of_fit(sample, fit) @ solver.T
+    return Coefficients(fit, values, variance, free, ~touched.any(axis=1))

@@ -1,0 +1,313 @@
+"""The Bai-Perron model: its input and specification."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import InputError, warn
+from ..core.formula import design
+from ..core.inputs import as_dated_table, check_rank, time_series
+from ..core.options import check_choice, check_int, check_number
+from ..core.parallel import MAX_REPLICATIONS, check_n_jobs
+from . import _limits
+from ._bootstrap import Bootstrap
+from ._covariance import Covariance
+from ._inference import Tests
+from ._results import BaiPerronResult, assemble
+from ._sample import Sample, is_constant
+from ._search import prove, search
+
+MAX_NOBS = 200_000
+MAX_FIXED = 50
+#: The default p-values are asymptotic in longer samples: for pure and for partial change.
+BOOTSTRAP_NOBS = (2_500, 1_000)
+#: A bootstrap is refused past this many replications times squared observations.
+MAX_BOOTSTRAP_WORK = 999 * 50_000**2
+
+_RULES = ("sequential", "bic", "lwz", "kt")
+
+
+def _intercept_first(frame: pd.DataFrame) -> tuple[list[str], np.ndarray]:
+    rows = frame.to_numpy(float).T
+    order = sorted(range(len(rows)), key=lambda k: not is_constant(rows[k]))
+    return [frame.columns[k] for k in order], np.ascontiguousarray(rows[order])
+
+
+class BaiPerron:
+    """A linear regression whose coefficients change at unknown dates (Bai and Perron 1998).
+
+    Parameters
+    ----------
+    y : Series or array
+        The series to explain, oldest row first, with at most 200,000 rows.
+    x : DataFrame or array, optional
+        Regressors whose coefficients break: at most 20, counting the constant.
+    fixed : DataFrame or array, optional
+        Regressors whose coefficients do not break (partial change): at most 50.
+    trend : {"c", "n"}
+        A constant that breaks, or none. For a constant that does not break, use "n" and put a
+        column of ones in ``fixed``.
+    trim : float
+        The shortest regime as a share of the sample, from 0.05 to 0.25.
+    max_breaks : int, optional
+        The most breaks to consider: by default 5, or as many as the trim allows if that is fewer.
+
+    Examples
+    --------
+    >>> yields = ce.datasets.load_yields()
+    >>> res = ce.BaiPerron(yields["baa"] - yields["aaa"]).fit(n_breaks="bic")
+    >>> res.break_conf_int()  # doctest: +SKIP
+    """
+
+    def __init__(
+        self,
+        y: Any,
+        x: Any = None,
+        *,
+        fixed: Any = None,
+        trend: str = "c",
+        trim: float = 0.15,
+        max_breaks: int | None = None,
+    ) -> None:
+        self.trend = check_choice("trend", trend, ("c", "n"))
+        self.trim = check_number("trim", trim, _limits.MIN_TRIM, _limits.MAX_TRIM)
+        data = time_series(y, x, fixed)
+        self._y, n = data.y, len(data.y)
+        values, (terms, z), (fixed_terms, w) = (
+            data.y.to_numpy(),
+            _intercept_first(data.x),
+            _intercept_first(data.fixed),
+        )
+        shown = list(data.x.columns)
+        if self.trend == "c":
+            if "const" in terms + fixed_terms:
+                raise InputError(
+                    "A regressor is named 'const', but trend='c' adds the constant itself. "
+                    "Drop or rename that column, or pass trend='n'."
+                )
+            terms, shown, z = ["const", *terms], ["const", *shown], np.vstack([np.ones(n), z])
+        self._terms, self._shown = (terms, fixed_terms), (shown, list(data.fixed.columns))
+        self._sample = Sample.of(values, z, w, self._check_size(n, len(z), len(w)))
+        self.max_breaks = self._check_max_breaks(max_breaks)
+        self._check_regressors()
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: Any,
+        *,
+        fixed: str | None = None,
+        trim: float = 0.15,
+        max_breaks: int | None = None,
+    ) -> Self:
+        """Build the model from a formula such as ``"spread ~ tbill"``, or ``"spread ~ 1"``.
+
+        Parameters
+        ----------
+        formula : str
+            The series and the regressors that break. The constant breaks unless it is removed.
+            First rows that a ``lag`` or ``diff`` leaves empty are not part of the sample.
+        data : DataFrame
+            The columns that the formula names.
+        fixed : str, optional
+            The regressors that do not break, as the right side of a formula: ``"x2 + x3"``.
+        trim, max_breaks
+            As for the class.
+        """
+        if not isinstance(fixed, str | None):
+            raise InputError("fixed must be the right side of a formula, such as 'x2 + x3'.")
+        table = as_dated_table(data)
+        main = design(formula, table)
+        other = design(f"{formula.partition('~')[0]} ~ {fixed}", table) if fixed else None
+        parts = [main.y.to_frame(), main.x, *([other.x] if other else [])]
+        complete = np.all([part.notna().all(axis=1) for part in parts], axis=0)
+        first = int(complete.argmax())
+        used = list(dict.fromkeys(main.columns + (other.columns if other else ())))
+        rows = slice(0 if table[used].iloc[:first].isna().any(axis=None) else first, None)
+        return cls(
+            main.y.iloc[rows],
+            main.x.iloc[rows] if main.x.shape[1] else None,
+            fixed=other.x.iloc[rows] if other else None,
+            trend="c" if main.intercept else "n",
+            trim=trim,
+            max_breaks=max_breaks,
+        )
+
+    def _check_size(self, n: int, q: int, p: int) -> int:
+        """Return the shortest regime."""
+        if n > MAX_NOBS:
+            raise InputError(
+                f"The sample has {n:,} rows, past the limit of {MAX_NOBS:,}: the search takes time "
+                "in proportion to their square. Use a shorter sample or a lower frequency."
+            )
+        if q == 0:
+            raise InputError("Nothing can break: give regressors in x, or keep trend='c'.")
+        if q > _limits.MAX_REGRESSORS or p > MAX_FIXED:
+            raise InputError(
+                f"There are {q} breaking regressors, counting any constant, and {p} fixed ones; "
+                f"the limits are {_limits.MAX_REGRESSORS} and {MAX_FIXED}. Use fewer."
+            )
+        self._require_length(n, q + 1, f"{q} breaking regressor{'s' * (q > 1)}", "")
+        return int(self.trim * n + 1e-9)
+
+    def _require_length(self, n: int, needed: int, purpose: str, remedy: str) -> None:
+        h = int(self.trim * n + 1e-9)
+        if h < needed:
+            trim = math.ceil(1000 * needed / n - 1e-9) / 1000
+            wider = f"trim={trim:g} or more, " if trim <= _limits.MAX_TRIM else ""
+            raise InputError(
+                f"Too few rows: with {n} and trim={self.trim:g} a regime can be as short as {h}, "
+                f"but needs {needed} rows for {purpose}. Use {wider}{remedy}fewer breaking "
+                f"regressors, or at least {math.ceil(needed / self.trim - 1e-9)} rows."
+            )
+
+    def _check_max_breaks(self, max_breaks: int | None) -> int:
+        sample = self._sample
+        by_trim = min(sample.n // sample.h - 1, _limits.MAX_BREAKS)
+        allowed = min(by_trim, (sample.n - sample.p - 1) // sample.q - 1)
+        if allowed < 1:
+            raise InputError(
+                f"Too few rows: one break needs {2 * sample.q + sample.p + 1} and there are "
+                f"{sample.n}. Use fewer regressors."
+            )
+        if max_breaks is None:
+            return min(5, allowed)
+        if check_int("max_breaks", max_breaks, 1) > allowed:
+            trim = math.floor(1000 / (max_breaks + 1)) / 1000
+            lower = f", or trim={trim:g} or less" * (
+                allowed == by_trim and trim >= _limits.MIN_TRIM
+            )
+            raise InputError(
+                f"max_breaks={max_breaks} is too many: {sample.n} rows with trim={self.trim:g} "
+                f"allow at most {allowed} breaks. Use max_breaks={allowed} or fewer{lower}."
+            )
+        return int(max_breaks)
+
+    def _check_regressors(self) -> None:
+        sample, y = self._sample, self._y.to_numpy()
+        names, rows = [*self._terms[0], *self._terms[1]], np.vstack([sample.z, sample.x])
+        for name, row in zip([self._y.name, *names], [y, *rows], strict=True):
+            if (size := np.abs(row).max()) and not 1e-30 < size < 1e30:
+                raise InputError(f"'{name}' is of size {size:.0e}. Rescale it to be nearer 1.")
+        if not (fit := sample.fit(y)).kept.all():
+            check_rank(pd.DataFrame(rows.T, columns=names))
+            name = [*self._terms[1], *self._terms[0]][int(fit.kept.argmin())]
+            raise InputError(f"'{name}' is collinear with the other regressors. Drop it.")
+        if np.mean(fit.resid**2) <= sample.floor:
+            raise InputError(
+                f"The regressors fit '{self._y.name}' exactly, so there is no break to find. "
+                "Drop the regressor that repeats it."
+            )
+
+    def _check_covariance(self, cov: Covariance) -> None:
+        sample, remedy = self._sample, "prewhiten=False, "
+        self._require_length(sample.n, cov.rows_needed(sample.q), "prewhitened HAC errors", remedy)
+        needed = cov.rows_needed((self.max_breaks + 1) * sample.q + sample.p)
+        if sample.p and sample.n < needed:
+            raise InputError(
+                f"Too few rows: prewhitened HAC errors need {needed} with {self.max_breaks} breaks "
+                f"and there are {sample.n}. Use {remedy}a lower max_breaks or fewer regressors."
+            )
+
+    def _check_n_breaks(self, n_breaks: Any) -> str | int:
+        if not isinstance(n_breaks, str):
+            if check_int("n_breaks", n_breaks) > self.max_breaks:
+                raise InputError(
+                    f"n_breaks={n_breaks} is more than max_breaks={self.max_breaks}. Ask for at "
+                    f"most {self.max_breaks}, or raise max_breaks, with a lower trim if need be."
+                )
+            return int(n_breaks)
+        if n_breaks == "kt" and self._sample.p:
+            raise InputError("KT is for pure change only. Use 'sequential', 'bic' or 'lwz'.")
+        return check_choice("n_breaks", n_breaks, _RULES)
+
+    def _replications(self, bootstrap: Any) -> tuple[int, str]:
+        """Return the number of replications, and how to describe an asymptotic p-value."""
+        n, method = self._sample.n, "asymptotic distribution"
+        if isinstance(bootstrap, str):
+            check_choice("bootstrap", bootstrap, ("auto",))
+            limit = BOOTSTRAP_NOBS[self._sample.p > 0]
+            return 999 * (n <= limit), f"{method}, the default above {limit:,} observations"
+        replications = check_int("bootstrap", bootstrap, 0, MAX_REPLICATIONS)
+        if replications * n**2 > MAX_BOOTSTRAP_WORK:
+            raise InputError(
+                f"bootstrap={replications:,} would take hours with {n:,} rows. Use at most "
+                f"{MAX_BOOTSTRAP_WORK // n**2:,}, or bootstrap=0 for asymptotic p-values."
+            )
+        return replications, method
+
+    def fit(
+        self,
+        n_breaks: str | int = "sequential",
+        *,
+        cov_type: str = "hac",
+        bandwidth: str | float = "auto",
+        prewhiten: bool = True,
+        regime_variances: bool | None = None,
+        bootstrap: str | int = "auto",
+        alpha: float = 0.05,
+        max_iter: int = 50,
+        seed: int = 0,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> BaiPerronResult:
+        """Date the breaks, test for them, and estimate the regimes.
+
+        Parameters
+        ----------
+        n_breaks : {"sequential", "bic", "lwz", "kt"} or int
+            How the number of breaks is chosen, or the number. The sequential procedure gives its
+            own dates, after repartition; the others give the global least-squares dates. KT is
+            for pure change only.
+        cov_type : {"hac", "robust", "unadjusted"}
+            The covariance behind tests, standard errors and date intervals: robust to serial
+            correlation and heteroskedasticity, to heteroskedasticity alone, or to neither.
+        bandwidth : {"auto", "mbreaks"} or float
+            For the quadratic spectral kernel. "auto" applies Andrews' rule to standardised
+            scores, so that units and levels change nothing; "mbreaks" applies it to raw scores,
+            as that R package does.
+        prewhiten : bool
+            Whether HAC scores are first filtered by a VAR(1).
+        regime_variances : bool, optional
+            Whether each regime has its own error covariance. By default it does, unless
+            ``cov_type`` is "unadjusted".
+        bootstrap : "auto" or int
+            The replications behind every p-value; 0 uses the asymptotic distributions. "auto" is
+            999 up to 2,500 observations (1,000 with fixed regressors), and 0 above.
+        alpha : float
+            The size of each test in the sequential procedure, from 0.01 to 0.25.
+        max_iter : int
+            The most rounds of the partial-change search.
+        seed : int
+            Seeds the bootstrap.
+        n_jobs : int, optional
+            Workers for the bootstrap. The result does not depend on it.
+        progress : bool
+            Whether to show progress bars.
+        """
+        sample, y = self._sample, self._y.to_numpy(copy=True)
+        rule = self._check_n_breaks(n_breaks)
+        cov = Covariance.checked(cov_type, regime_variances, prewhiten, bandwidth)
+        self._check_covariance(cov)
+        alpha = check_number("alpha", alpha, 0.01, 0.25)
+        max_iter = check_int("max_iter", max_iter, 1)
+        replications, asymptotic = self._replications(bootstrap)
+        if rule == "sequential" and 0 < replications < 1 / alpha - 1 - 1e-9:
+            raise InputError(
+                f"With bootstrap={replications} no test can reject at {alpha:g}. Use at least "
+                f"{math.ceil(1 / alpha - 1 - 1e-9)} replications, or 0 for asymptotic p-values."
+            )
+        settings = Bootstrap(replications, check_int("seed", seed), check_n_jobs(n_jobs), progress)
+
+        found = search(sample, y[None], self.max_breaks, max_iter)
+        unproven = prove(sample, y, found)
+        if unproven and not found.settled[0]:
+            warn(
+                f"The search for dates did not converge in max_iter={max_iter} rounds, so they "
+                "may not be the least-squares ones. Raise max_iter."
+            )
+        tests = Tests(sample, y, found, self.trim, cov, settings, max_iter, asymptotic)
+        return assemble(self._y, self._terms, self._shown, tests, rule, alpha, unproven)

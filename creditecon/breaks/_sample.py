@@ -1,0 +1,125 @@
+"""The regressors as bare arrays, and least squares at given break dates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from ..core.arrays import BoolArray, FloatArray
+from ._covariance_kernels import orthonormalise, regime_columns
+
+#: Differences below this share of a series' largest value are rounding error.
+ROUNDING = 2e-14
+
+Dates = tuple[int, ...]
+
+
+def is_constant(row: FloatArray) -> bool:
+    """Whether a regressor is an intercept: one value throughout, other than zero."""
+    return bool(row[0] != 0 and (row == row[0]).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Least squares on the fixed regressors, then on each regime's breaking ones.
+
+    ``basis`` is orthonormal, and has a row for each column that is ``kept``. The columns, which
+    may have been centred, are ``coordinates.T @ basis``.
+    """
+
+    edges: Dates
+    basis: FloatArray
+    coordinates: FloatArray
+    kept: BoolArray
+    resid: FloatArray
+
+    @property
+    def regimes(self) -> list[slice]:
+        return [slice(*pair) for pair in pairwise(self.edges)]
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Regressors, a row each. An intercept comes first among those that break or are fixed.
+
+    Attributes
+    ----------
+    z, x : ndarray
+        The breaking and the fixed regressors.
+    h : int
+        The shortest regime.
+    rounding : ndarray
+        The rounding error of each row of ``z``, then of ``x``.
+    floor : float
+        A residual variance below this is rounding error in y.
+    """
+
+    z: FloatArray
+    x: FloatArray
+    h: int
+    rounding: FloatArray
+    floor: float
+
+    @classmethod
+    def of(cls, y: FloatArray, z: FloatArray, x: FloatArray, h: int) -> Self:
+        rounding = ROUNDING * np.abs(np.vstack([z, x])).max(axis=1)
+        return cls(z, x, h, rounding, float(ROUNDING * np.abs(y).max()) ** 2)
+
+    @property
+    def n(self) -> int:
+        return self.z.shape[1]
+
+    @property
+    def q(self) -> int:
+        return len(self.z)
+
+    @property
+    def p(self) -> int:
+        return len(self.x)
+
+    @cached_property
+    def constant(self) -> bool:
+        """Whether an intercept breaks."""
+        return is_constant(self.z[0])
+
+    @cached_property
+    def centred_x(self) -> FloatArray:
+        """The fixed regressors less their means, if an intercept can absorb those."""
+        if self.constant:
+            return regime_columns(np.vstack([self.z[:1], self.x]), 0, self.n, True)[1:]
+        return regime_columns(self.x, 0, self.n, self.p > 0 and is_constant(self.x[0]))
+
+    @cached_property
+    def common(self) -> FloatArray:
+        """An orthonormal basis of the breaking regressors over the whole sample."""
+        columns = regime_columns(self.z, 0, self.n, self.constant)
+        return orthonormalise(columns, np.zeros(self.q))[0]
+
+    def degrees_of_freedom(self, breaks: int) -> int:
+        return self.n - (breaks + 1) * self.q - self.p
+
+    def window(self, start: int, stop: int) -> Self:
+        """Return a stretch as a sample of its own, less the regressors that it cannot identify."""
+        both = np.vstack([self.z, self.x])
+        _, _, kept = orthonormalise(regime_columns(both, start, stop, self.constant), self.rounding)
+        rows, q = np.ascontiguousarray(both[kept, start:stop]), kept[: self.q].sum()
+        return replace(self, z=rows[:q], x=rows[q:], rounding=self.rounding[kept])
+
+    def fit(self, y: FloatArray, dates: Sequence[int] = (), *, centre: bool = True) -> Fit:
+        """Fit ``y`` with breaks at ``dates``. Centring changes no residual, but keeps digits."""
+        edges, q, p = (0, *dates, self.n), self.q, self.p
+        columns = np.zeros((p + (len(dates) + 1) * q, self.n))
+        columns[:p] = self.centred_x if centre else self.x
+        resid = y.copy()
+        for j, (start, stop) in enumerate(pairwise(edges)):
+            regime = regime_columns(self.z, start, stop, centre and self.constant)
+            columns[p + j * q : p + (j + 1) * q, start:stop] = regime
+            if self.constant:
+                resid[start:stop] -= y[start]
+        rounding = np.concatenate([self.rounding[q:], *[self.rounding[:q]] * (len(dates) + 1)])
+        basis, coordinates, kept = orthonormalise(columns, rounding)
+        resid -= (basis @ resid) @ basis
+        return Fit(edges, basis, coordinates, kept, resid)

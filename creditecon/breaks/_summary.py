@@ -1,0 +1,99 @@
+"""The tables of a Bai-Perron result."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..core.dates import format_label, frequency
+from ..core.hypothesis import tabulate_tests
+from ..core.results import coefficient_table
+from ..core.tables import Table
+
+if TYPE_CHECKING:
+    from ._results import BaiPerronResult
+
+
+def _dates(res: "BaiPerronResult", positions: object) -> list[str]:
+    freq = frequency(res.resid.index)
+    return [format_label(label, freq) for label in res._labels(positions)]
+
+
+def _breaks(res: "BaiPerronResult") -> Table:
+    intervals, rule = res.break_conf_int(), res.rule
+    frame = pd.DataFrame({"Date": _dates(res, res.breakpoints), "Position": res.breakpoints})
+    for end, heading in (("lower", "95% from"), ("upper", "95% to")):
+        marks = zip(_dates(res, intervals[end]), intervals[f"{end}_cut"], strict=True)
+        frame[heading] = [date + "*" * cut for date, cut in marks]
+    if rule == "sequential":
+        how = f"chosen by sequential tests at {100 * res._alpha:g}% and dated by repartition"
+    else:
+        how = f"chosen by {rule.upper()}" if isinstance(rule, str) else "as requested"
+    count = f"{res.n_breaks} break{'s' * (res.n_breaks > 1)}"
+    notes = [f"{count}, {how}. A date is the last observation before the change."]
+    if not res.n_breaks:
+        frame.loc[0] = ["none", None, None, None]
+        notes = [f"No break, {how.removesuffix(' and dated by repartition')}."]
+    if intervals[["lower_cut", "upper_cut"]].any(axis=None):
+        notes.append("* The interval runs past the sample, and is cut there.")
+    if res.breakpoints != (best := res.partitions[res.n_breaks]):
+        notes.append(f"The global least-squares dates are {', '.join(_dates(res, best))}.")
+    if rule == "sequential" and not res.n_breaks and res.udmax.rejects(res._alpha):
+        notes.append("UDmax rejects, though: tests for one break can miss a change that reverses.")
+    index = pd.RangeIndex(1, res.n_breaks + 1, name="Break") if res.n_breaks else frame.index
+    frame = (
+        frame.set_axis(index)
+        .reset_index(drop=not res.n_breaks)
+        .set_index(pd.RangeIndex(len(frame)))
+    )
+    return Table(f"Bai-Perron breaks in {res.dependent}", frame, notes=" ".join(notes))
+
+
+def _coefficients(res: "BaiPerronResult") -> Table:
+    edges = [0, *res.breakpoints, res.nobs]
+    first, last = _dates(res, [edge + 1 for edge in edges[:-1]]), _dates(res, edges[1:])
+    spans = {name: f"{a} to {b}" for name, a, b in zip(res.regimes.index, first, last, strict=True)}
+    tidy = res.tidy().rename(index=spans | {"fixed": "Whole sample"}, level=0)
+    notes = f"{res.nobs:,} observations. Standard errors: {res.cov_type}; dates taken as known."
+    if res.params.isna().any():
+        notes += " A dash marks a coefficient that cannot be identified."
+    return coefficient_table("Coefficients by regime", tidy.rename_axis(["Regime", "Term"]), notes)
+
+
+def _tests(res: "BaiPerronResult") -> Table:
+    further = [test for count, test in res.sequential.items() if count]
+    tests = {
+        test.name: test
+        for test in (*res.sup_f.values(), res.udmax, res.wdmax(), res.ave_f, res.exp_f, *further)
+    }
+    notes = "supF(l+1|l) tests the least-squares dates of l breaks against one more; the other tests are of no break."
+    if missing := [f"supF({m + 1}|{m})" for m in range(len(res.sup_f)) if m not in res.sequential]:
+        notes += f" No regime can be split for {', '.join(missing)}."
+    if res.rule == "sequential":
+        for count, step in enumerate(res.sequential_steps):
+            if count not in res.sequential or step.stat != res.sequential[count].stat:
+                tests[f"{step.name}, sequential"] = step
+        if any(name.endswith("sequential") for name in tests):
+            notes += " Rows marked sequential are at that procedure's own dates."
+    return tabulate_tests("Tests for breaks", tests, notes)
+
+
+def _partitions(res: "BaiPerronResult") -> Table:
+    frame = res.criteria.rename(columns=str.upper).rename_axis("Breaks")
+    frame.insert(0, "SSR", res.ssr_path)
+    frame["Dates"] = [", ".join(_dates(res, dates)) for dates in res.partitions.values()]
+    choices = ", ".join(
+        f"{rule if rule == 'sequential' else rule.upper()} {count}"
+        for rule, count in res.selected.items()
+    )
+    notes = f"Regimes have at least {res.min_size:,} observations. Breaks chosen: {choices}."
+    if res.unproven:
+        counts = ", ".join(map(str, res.unproven))
+        notes += f" The dates of {counts} breaks are the best from several starts, not proven best."
+    if not res.converged:
+        notes += " The search did not converge."
+    return Table("Least-squares dates by number of breaks", frame, {"KT": ",.1f"}, notes)
+
+
+def tables(res: "BaiPerronResult") -> list[Table]:
+    """Return the breaks, the coefficients, the tests and the criteria."""
+    return [_breaks(res), _coefficients(res), _tests(res), _partitions(res)]
