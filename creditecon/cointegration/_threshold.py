@@ -51,7 +51,7 @@ class ThresholdCointegration:
     trim : float
         The share of the sorted values that the search leaves out at each end.
     max_lags : int, optional
-        The most lags considered; by default the cube root of the number of rows.
+        The most lags considered; by default the cube root of the number of rows, up to 24.
     ic : {"aic", "bic"}
         The criterion that chooses the lags, on a sample common to all orders.
 

@@ -18,7 +18,7 @@ _EXACT = 1e-8  # the relative error within which a regressor follows a rule exac
 
 def chunk_size(length: int) -> int:
     """Return how many replications of ``length`` dates make one task."""
-    return int(np.clip(100_000 // length, 1, 100))
+    return int(np.clip(100_000 // length, 8, 100))
 
 
 def orthonormal(columns: FloatArray) -> FloatArray:
@@ -171,16 +171,27 @@ def _deterministic(x: FloatArray) -> BoolArray:
     return held
 
 
+def _inverse_volatility(steps: FloatArray) -> FloatArray:
+    """Return weights, as a column, that even out slow changes in the series' joint variance."""
+    from scipy.ndimage import uniform_filter1d
+
+    squares = np.sum(orthonormal(steps) ** 2, axis=1)
+    local = uniform_filter1d(squares, 2 * int(len(steps) ** 0.5) + 1) / squares.mean()
+    return np.maximum(local, 0.01)[:, None] ** -0.5
+
+
 def _sieve(steps: FloatArray, longest: int) -> tuple[FloatArray, FloatArray]:
     """Fit a vector autoregression of the order that Hannan and Quinn's criterion picks.
 
-    Returns the start values followed by the residuals, and the coefficient matrices.
+    The fit is weighted. Unweighted, a volatile stretch passes for dynamics, and Φ then rejects
+    too often in short samples. Returns the start values followed by the unweighted residuals,
+    and the coefficient matrices.
     """
     count = steps.shape[1]
     longest = min(longest, len(steps) // (3 * count + 1))
-    nobs = len(steps) - longest
+    nobs, weights = len(steps) - longest, _inverse_volatility(steps)
     both = np.hstack([lagged(steps, longest, longest), steps[longest:]])
-    triangle = np.asarray(np.linalg.qr(both, mode="r"))
+    triangle = np.asarray(np.linalg.qr(both * weights[longest:], mode="r"))
     scores = []
     for order in range(longest + 1):
         left = triangle[order * count :, -count:]
@@ -188,7 +199,8 @@ def _sieve(steps: FloatArray, longest: int) -> tuple[FloatArray, FloatArray]:
         scores.append(nobs * fit + 2 * np.log(np.log(nobs)) * order * count**2)
     order = int(np.argmin(scores))
     past = lagged(steps, order, order)
-    coef = np.linalg.lstsq(past, steps[order:], rcond=1e-9)[0].astype(float)
+    weights = weights[order:]
+    coef = np.linalg.lstsq(past * weights, steps[order:] * weights, rcond=1e-9)[0].astype(float)
     shocks = np.vstack([steps[:order], steps[order:] - past @ coef])
     return shocks, coef.reshape(order, count, count).transpose(0, 2, 1)
 

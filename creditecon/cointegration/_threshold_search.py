@@ -20,8 +20,8 @@ SPARE_ROWS = 8  # the fewest residual degrees of freedom that a regression may h
 
 
 def default_max_lags(length: int) -> int:
-    """Return the cube root of the sample size, Said and Dickey's rate."""
-    return int(length ** (1 / 3) + 1e-9)
+    """Return the cube root of the sample size, Said and Dickey's rate, up to 24."""
+    return min(int(length ** (1 / 3) + 1e-9), 24)
 
 
 def most_lags(length: int) -> int:
