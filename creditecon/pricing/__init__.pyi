@@ -25,6 +25,7 @@ from ._firms import leverage_ratio as leverage_ratio
 from ._firms import payout_ratio as payout_ratio
 from ._log_ou import LogOU as LogOU
 from ._merton import Merton as Merton
+from ._ratings import standard_ratings as standard_ratings
 from ._split_normal import sharpe_ratios as sharpe_ratios
 from ._split_normal import split_normal as split_normal
 from ._yields import bond_spreads as bond_spreads
