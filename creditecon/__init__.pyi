@@ -29,5 +29,6 @@ from .pricing import HybridBarrier as HybridBarrier
 from .pricing import LogOU as LogOU
 from .pricing import Merton as Merton
 from .pricing import SplitNormalMerton as SplitNormalMerton
+from .reporting import report as report
 
 __version__: str
