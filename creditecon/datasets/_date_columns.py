@@ -28,6 +28,9 @@ _DATE_WORD = re.compile(rf"^({_DATE})$|\b(date|dt|datum)\b|date$")
 _ATTRIBUTE_NAME = re.compile(r"issue|matur|expir|redemp|call|offering|coupon|realtime|updated")
 
 
+_SERIAL_NUMBER_NAME = re.compile(r"(id|key|code|\b(no|num|number|firm|bond|issuer|row))$")
+
+
 def _words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", name.lower()))
 
@@ -56,6 +59,10 @@ def _look_up(table: pd.DataFrame, wanted: str) -> str:
             f"{list_columns(table)}."
         )
     return found[0]
+
+
+def _runs(column: pd.Series) -> bool:
+    return column.is_monotonic_increasing or column.is_monotonic_decreasing
 
 
 def _bad_date(text: Text, cell: int) -> InputError:
@@ -104,15 +111,18 @@ class DateFinder:
     def _parse(self, name: str) -> None:
         column, chosen = self.table[name], self.given == [name]
         if column.dtype.kind == "M":
-            text = Text.of(column.dt.tz_localize(None))
-            self.texts[name] = text
-            self.found[name] = np.array(text.cells, STAMP)
+            codes, stamps = pd.factorize(column, use_na_sentinel=False)
+            cells = np.where(stamps.isna(), "", "date").tolist()
+            self.texts[name] = Text(name, cells, codes, column.index)
+            self.found[name] = stamps.to_numpy().astype(STAMP)
             return
         named, first = chosen or may_name_dates(name), name == self.table.columns[0]
         written = name in self.texts
-        if not (written or ((named or first) and column.dtype.kind in "iuf")):
+        if not (written or (column.dtype.kind in "iuf" and (named or (first and _runs(column))))):
             return
         text, form = self._text(name), self.reading.date_format
+        if 100 <= len(text.cells) < len(column) < min(2 * len(text.cells), 100_000):
+            text = self.texts[name] = text.by_row()  # May-19 may stand for 1919 and for 2019
         if form and (named or first or (written and not text.cells[0].replace(".", "").isdigit())):
             stamps = self.parser.formatted(text, form)
             filled = np.array([not is_missing(cell) for cell in text.cells])
@@ -135,12 +145,14 @@ class DateFinder:
             days = pd.DatetimeIndex(stamps)
             monthly = len(days) > 5 and (days.is_month_start.all() or days.is_month_end.all())
             chosen = self.given == [text.name]
-            accepted = chosen or monthly or _DATE_WORD.search(_words(text.name)) is not None
+            spaced = named and coverage(stamps) > 0.9 and np.ptp(days).days >= len(days)
+            accepted = chosen or monthly or spaced or bool(_DATE_WORD.search(_words(text.name)))
         elif named:
             accepted = bool(form) and failed.mean() < 0.5
         else:
             in_order = (stamps[1:] > stamps[:-1]).all() or (stamps[1:] < stamps[:-1]).all()
-            accepted = len(stamps) > 4 and not failed.any() and in_order and coverage(stamps) > 0.9
+            regular = len(stamps) > 4 and in_order and coverage(stamps) > 0.9
+            accepted = regular and not _SERIAL_NUMBER_NAME.search(_words(text.name))
         if not accepted:
             del self.reading.notes[notes:]
             return
@@ -163,12 +175,20 @@ class DateFinder:
             day = _named(rest, _DAY) if _named([part], _MONTH) else None
             return [year, part, day] if day else [year, part]
         years = [name for name in self.years if not _ATTRIBUTE_NAME.search(name.lower())]
-        if not usable + years and (name := _named(rest, _DATE.replace("|data", ""))):
-            self.reading.notes.append(
-                f"Column '{name}' was not read as dates: it starts with {self._text(name).where(0)}. "
-                f"Say how they are written with {option('date_format')}."
-            )
         return (usable + years)[:1]
+
+    def explain_no_dates(self, *, refuse: bool) -> None:
+        """Speak up about a column called "date" that holds none: the rows cannot be sorted."""
+        name = _named(list(self.table.columns), _DATE.replace("|data", ""))
+        if name is None:
+            return
+        text = self._text(name)
+        if refuse and not re.fullmatch(r"-?\d+", text.cells[0]):
+            raise _bad_date(text, 0)
+        self.reading.notes.append(
+            f"Column '{name}' starts with {text.where(0)}, and was not read as dates. If it holds "
+            f"them, say how they are written with {option('date_format')}."
+        )
 
     def _has_short_years(self, name: str) -> bool:
         return all(re.fullmatch(r"\d\d", cell) for cell in self._text(name).cells)
@@ -196,13 +216,13 @@ class DateFinder:
         return compose(year, part, self._part(day_name[0], 31) if day_name else np.ones(len(year)))
 
     def row_dates(self, *, complete: bool) -> pd.Series:
-        """Return the rows' dates. Refuse bad ones, and missing ones if they must be ``complete``."""
+        """Return the rows' dates. Refuse bad ones, and missing ones too if ``complete``."""
         if len(self.key) == 1:
             text = self._text(self.key[0])
             stamps = self.found.get(text.name, np.full(len(text.cells), "NaT", STAMP))
             for at in np.flatnonzero(np.isnat(stamps)):
                 if complete or not is_missing(text.cells[at]):
-                    raise _bad_date(text, at)
+                    raise _bad_date(text, int(at))
             return text.spread(stamps)
         dates = pd.Series(self._combine(), self.table.index, name="date")
         for row in np.flatnonzero(dates.isna()):

@@ -54,6 +54,11 @@ def _add_centuries(years: np.ndarray, name: str) -> np.ndarray:
         run = years[0] + np.concatenate([[0], np.cumsum(steps)])
     else:
         seen = np.unique(years)
+        if len(seen) == 100:
+            raise InputError(
+                f"The two-digit years in '{name}' cover a century or more, and are not in order. "
+                "Write them in full."
+            )
         earliest = seen[np.argmax(np.diff(seen, prepend=seen[-1] - 100))]
         run = earliest + (years - earliest) % 100
     today = datetime.date.today().year
@@ -104,7 +109,12 @@ class DateParser:
     def _settle(self, text: Text, cells: np.ndarray, fields: list[Written]) -> np.ndarray:
         form, short_year, month, day, seconds = map(np.array, zip(*fields, strict=True))
         year = _full_years(short_year, text.name)
-        if (form == "period").all():
+        if (form == "period").all() and len(year) > 1 and (month == (year + 1) % 100).all():
+            month = np.ones_like(month)
+            self.reading.notes.append(
+                f"Years such as {text.where(cells[0])} were dated by the start of the first."
+            )
+        elif (form == "period").all():
             month = self._months_of_periods(text, year, month, cells[0])
         if (short_year <= 31).all() and (day < 0).all():
             _check_not_days(text, month, cells[0])
@@ -211,6 +221,8 @@ class DateParser:
                 "fractions",
                 compose(whole, _months_of_fractions(cells[known], numbers), one),
             )
+        elif cells[known].str.fullmatch(r"[01]?\d\.(19|20)\d\d").all():
+            form, read = "fractions", compose(np.round(numbers % 1 * 10_000), whole, one)
         elif 1600_00 <= middle <= 2200_00 and integers:
             year, period = np.divmod(whole, 100)
             month = self._months_of_periods(text, year, period, int(np.argmax(known)))
@@ -304,7 +316,7 @@ def _check_not_days(text: Text, month: np.ndarray, first: int) -> None:
 def _check_not_half_converted(
     text: Text, cells: np.ndarray, either: np.ndarray, month: np.ndarray, day: np.ndarray
 ) -> None:
-    """Refuse what a spreadsheet makes of the other order: it swaps what it can, leaving the rest."""
+    """Refuse what a spreadsheet makes of the other order: it swaps those dates that it can."""
     converted = ~either
     swappable = converted.any() and (day[converted] <= 12).all()
     if swappable and (np.maximum(month, day)[either] > 12).all() and converted.sum() > 1:

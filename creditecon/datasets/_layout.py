@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from ..core.errors import InputError, warn
+from ..core.errors import InputError
 from ._cells import Kind, is_missing, is_value, kind, quote
 from ._date_columns import is_calendar_name
 from ._options import Reading, check_shape, option
@@ -22,11 +22,9 @@ _UNIT = re.compile(
     re.I,
 )
 _ANNOTATION = re.compile(r".*:|transform\w*|factors|t?codes?|units?|multiplier|ticker", re.I)
-_REMARK = re.compile(
-    r"[#*†©].*|(notes?|sources?|copyright)\b.*|[^\W\d][\w ]*:( .*)?"
-    r"|(grand )?total|sum|mean|average|median|min|max|count|std\.? ?dev\.?",
-    re.I | re.S,
-)
+_REMARK = re.compile(r"[#*†©`].*|(notes?|sources?|copyright)\b.*|[^\W\d][\w ]*:( .*)?", re.I | re.S)
+_SUMMARY = re.compile(r"(grand )?total|sum|mean|average|median|min|max|count|std\.? ?dev\.?", re.I)
+_RULE = re.compile("[-=_:]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +44,11 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The header's cells, and which rows of the grid hold data."""
+    """The header's cells, which rows of the grid hold data, and whether they have dates."""
 
     header: list[str]
     body: list[int]
+    dated: bool
 
 
 def _is_blank(row: list[str]) -> bool:
@@ -91,15 +90,24 @@ class _Profile:
     def could_name(self, row: list[str]) -> bool:
         """Whether a row has cells over most columns. The first column may go unnamed."""
         columns = list(self.kinds)[1:] or list(self.kinds)
-        named = sum(at < len(row) and not re.fullmatch("[-=_:]*", row[at]) for at in columns)
+        named = sum(at < len(row) and not _RULE.fullmatch(row[at]) for at in columns)
         return 2 * named >= len(columns) and not _is_blank(row)
 
     def is_names(self, row: list[str]) -> bool:
         return self.could_name(row) and len(row) == self.width and not self.has_values(row)
 
+    def is_remark(self, row: list[str]) -> bool:
+        lead = next((cell for cell in row if not is_missing(cell)), "")
+        return bool(_REMARK.fullmatch(lead)) and not (len(row) == self.width and self.is_data(row))
+
+    def is_observation(self, row: list[str]) -> bool:
+        """Whether a blank row stands for missing values, which only its place can date."""
+        marked = len(row) == self.width and not any(map(_RULE.fullmatch, row))
+        return self.date is None and marked
+
     def is_footnote(self, row: list[str], set_apart: bool) -> bool:
-        lead = next(cell for cell in row if not is_missing(cell))
-        if _REMARK.fullmatch(lead) and not self.is_dated(row):
+        lead = next((cell for cell in row if not is_missing(cell)), "")
+        if self.is_remark(row) or (_SUMMARY.fullmatch(lead) and not self.is_dated(row)):
             return True
         words = [cell for cell in row if kind(cell) is Kind.WORDS and re.search(r"[^\W\d]", cell)]
         if self.is_data(row) or not words:
@@ -116,7 +124,7 @@ class _Profile:
 def _is_annotation(row: list[str]) -> bool:
     """Whether a row under the header describes the columns: their units, or FRED-MD's codes."""
     cells = [cell for cell in row if not is_missing(cell)]
-    if not cells or _ANNOTATION.fullmatch(row[0]):
+    if not cells or _ANNOTATION.fullmatch(row[0]) or row[-1].endswith(":"):
         return True
     return all(map(_UNIT.fullmatch, cells[1:] or cells)) and not is_calendar_name(cells[0])
 
@@ -185,10 +193,64 @@ def _second_table(rows: list[list[str]], body: list[int], profile: _Profile) -> 
     """Return the position in ``body`` of a title that a blank row and a new header frame."""
     for position, (before, at) in enumerate(pairwise(body), 1):
         if at > before + 1 and not profile.has_values(rows[at]):
-            following = [rows[later] for later in body[position : position + 4]]
-            if any(map(profile.is_names, following)):
+            following = [rows[later] for later in body[position : position + 6]]
+            named = [at for at, row in enumerate(following) if profile.is_names(row)]
+            if named and any(map(profile.has_values, following[named[0] :])):
                 return position
     return None
+
+
+def _count_annotations(rows: list[list[str]], profile: _Profile) -> int:
+    """Count the rows of units, codes and comments that come before the first row of data."""
+    for count, row in enumerate(rows):
+        labels = profile.is_names(row) and not row[0]
+        described = _is_annotation(row) or labels or profile.is_remark(row)
+        if not (profile.typed and described) or profile.is_dated(row) or _is_blank(row):
+            return count
+    return len(rows)
+
+
+def _count_footnotes(rows: list[list[str]], body: list[int], profile: _Profile) -> int:
+    gaps = [before for before, at in pairwise(body[-30:]) if at > before + 1]
+    for count, at in enumerate(reversed(body)):
+        if not profile.is_footnote(rows[at], set_apart=bool(gaps) and at > gaps[0]):
+            return count
+    return len(body)
+
+
+def _find_body(grid: Grid, head: int, profile: _Profile, reading: Reading) -> list[int]:
+    rows, header = grid.rows, grid.rows[head]
+    body = [
+        at
+        for at in range(head + 1, len(rows))
+        if not _is_blank(rows[at]) or profile.is_observation(rows[at])
+    ]
+    start = _count_annotations([rows[at] for at in body[:10]], profile)
+    reading.notes += _describe(grid, body[:start], "under the header")
+    body = body[start:]
+    second = _second_table(rows, body, profile) if profile.typed else None
+    if second is not None and rows[body[second]] != header:
+        reading.warnings.append(
+            f"Only the first table was read: another starts on {grid.name(body[second])} "
+            f"({grid.quote(body[second])}). Choose a table with {option('header_row')}."
+        )
+        body = body[:second]
+    repeats = [at for at in body if rows[at] == header]
+    reading.notes += _describe(grid, repeats, "where the header is repeated")
+    body = [at for at in body if rows[at] != header]
+    end = len(body) - _count_footnotes(rows, body, profile)
+    reading.notes += _describe(grid, body[end:], "below the table")
+    if not end:
+        raise InputError(f"It has no rows of data under {grid.name(head)} ({grid.quote(head)}).")
+    empty = [at for at in range(body[0], body[end - 1]) if not any(rows[at])]
+    if empty and profile.date is None:
+        if len(header) == 1:  # here an empty line is an empty cell
+            return sorted(body[:end] + empty)
+        reading.notes.append(
+            f"Skipped the empty {grid.name(empty[0])}"
+            + (f" and {len(empty) - 1} more." if len(empty) > 1 else ".")
+        )
+    return body[:end]
 
 
 def locate(grid: Grid, reading: Reading) -> Layout:
@@ -204,56 +266,20 @@ def locate(grid: Grid, reading: Reading) -> Layout:
         head = grid.lines.index(reading.header_row)
         profile = _Profile(rows[head:])
     else:
-        raise InputError(f"{option('header_row')} is {reading.header_row}, an empty {grid.unit}.")
-    header = rows[head]
-    below = [at for at in range(head + 1, len(rows)) if not _is_blank(rows[at])]
-    body = [at for at in below if rows[at] != header]
-    repeats = [at for at in below if rows[at] == header]
-
-    skipped = 0
-    while profile.typed and skipped < min(len(body), 10):
-        row = rows[body[skipped]]
-        labels = profile.is_names(row) and not row[0]
-        dated = profile.is_dated(row)
-        if dated or not (_is_annotation(row) or labels or _REMARK.fullmatch(row[0])):
-            break
-        skipped += 1
-    notes = _describe(grid, list(range(head)), "above the header")
-    notes += _describe(grid, body[:skipped], "under the header")
-    body = body[skipped:]
-
-    rest = sorted(body + [at for at in repeats if body and at > body[0]])
-    second = _second_table(rows, rest, profile) if profile.typed else None
-    if second is not None and rows[rest[second]] != header:
-        body = [at for at in body if at < rest[second]]
-        repeats = [at for at in repeats if at < rest[second]]
-        notes.append(
-            f"Only the first table was read: another starts on {grid.name(rest[second])} "
-            f"({grid.quote(rest[second])}). Choose a table with {option('header_row')}."
+        raise InputError(
+            f"There is nothing on {grid.unit} {reading.header_row}. Correct {option('header_row')}."
         )
-        warn(notes[-1])
-    end = len(body)
-    last_gap = next((b for a, b in pairwise(reversed(body)) if a > b + 1), len(rows))
-    while end and profile.is_footnote(
-        rows[body[end - 1]], body[end - 1] > last_gap >= body[-1] - 30
-    ):
-        end -= 1
-    notes += _describe(grid, repeats, "where the header is repeated")
-    notes += _describe(grid, body[end:], "below the table")
-    if not end:
-        raise InputError(f"It has no rows of data under {grid.name(head)} ({grid.quote(head)}).")
-    body = body[:end]
-    if reading.delimiter == " " and header[0] == "#":
+    reading.notes += _describe(grid, list(range(head)), "above the header")
+    header, body = rows[head], _find_body(grid, head, profile, reading)
+    if reading.delimiter == " " and header[0] == "#" and len(header) > profile.width:
         header = header[1:]
-    if reading.delimiter == " " and len(header) == profile.width - 1:
-        if is_calendar_name(header[0]):
-            check_width(rows[body[0]], header, grid.name(body[0]))
-        header = ["", *header]  # R's write.table leaves the row names unnamed
+    row_names = rows[body[0]][:1] == ["1"] or not any(map(is_calendar_name, header))
+    if reading.delimiter == " " and len(header) == profile.width - 1 and row_names:
+        header = ["", *header]  # R's write.table leaves them unnamed
     for at in body:
-        if len(rows[at]) != len(header):
+        if len(rows[at]) != len(header) and any(rows[at]):
             check_width(rows[at], header, grid.name(at))
-    reading.notes += notes
-    return Layout(header, body)
+    return Layout(header, body, profile.date is not None)
 
 
 def check_width(row: list[str], header: list[str], where: str) -> None:

@@ -46,6 +46,11 @@ class Text:
         texts = [tidy(cell) if isinstance(cell, str) else _spell(cell) for cell in cells.tolist()]
         return cls(str(column.name), texts, codes, column.index)
 
+    def by_row(self) -> "Text":
+        """Return the column with a cell for each row, repeats included."""
+        cells = [self.cells[code] for code in self.codes]
+        return Text(self.name, cells, np.arange(len(cells)), self.lines)
+
     def where(self, cell: int) -> str:
         """Quote a distinct cell, with the place where it first appears."""
         line = self.lines[int(np.argmax(self.codes == cell))]
@@ -184,7 +189,7 @@ def convert(text: Text, mark: str | None, reading: Reading) -> pd.Series:
         values[stray] = [_TRUTH[text.cells[at].lower()] for at in stray]
         return text.spread(values, bool if len(stray) == len(values) else float)
     if not stray:
-        whole = not len(unread) and all(re.fullmatch(r"[-+]?\d{1,15}", cell) for cell in text.cells)
+        whole = (np.abs(values) < 1e15).all() and not re.search(f"[{mark}eE]", "".join(text.cells))
         return text.spread(values.astype(np.int64) if whole else values)
     filled = ~np.isnan(values)
     filled[stray] = True

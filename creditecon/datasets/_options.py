@@ -24,7 +24,7 @@ def option(name: str, value: str | bool | None = None) -> str:
     if isinstance(value, str):
         typed = value if re.fullmatch(r"[\w.,]+", value) else f'"{value}"'
         return f'{name}="{value}" ({flag} {typed})'
-    return f"{name}{'=True' if value else ''} ({flag})"
+    return f"{name}={value or '...'} ({flag})"
 
 
 def check_size(count: int, most: int, what: str) -> None:
@@ -56,6 +56,7 @@ class Reading:
     dayfirst: bool | None = None
     date_format: str | None = None
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # notes that must not be overlooked
     sampled_decimal: str | None = None  # what the ends of a long file showed
 
     def __post_init__(self) -> None:

@@ -1,5 +1,6 @@
 """Read a data file as people save it."""
 
+import contextlib
 import os
 import re
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ._binary_files import read_parquet, read_stata, read_workbook, unpack
 from ._date_columns import DateFinder
 from ._numbers import Text, as_words, convert, decimal_mark
@@ -81,10 +82,12 @@ def read_table(
         sheet, encoding, delimiter, decimal, header_row, date_column, dayfirst, date_format
     )
     try:
-        table = _interpret(*_load(Path(os.path.expanduser(path)), reading), reading, index)  # noqa: PTH111
+        table = _interpret(*_load(Path(path), reading), reading, index)
     except InputError as error:
         raise InputError(f"Cannot read '{os.fspath(path)}'. {error}") from error.__cause__
-    table.attrs = {"notes": list(dict.fromkeys(reading.notes))}
+    table.attrs = {"notes": list(dict.fromkeys(reading.warnings + reading.notes))}
+    for message in reading.warnings:
+        warn(message)
     return table
 
 
@@ -108,6 +111,8 @@ def _contents(path: Path) -> bytes | None:
 
 def _load(path: Path, reading: Reading) -> tuple[pd.DataFrame, bool]:
     """Return a file's cells, and whether its format records the columns' types."""
+    with contextlib.suppress(RuntimeError):  # a name such as ~draft.csv
+        path = path.expanduser()
     data = _contents(path)
     data = data and unpack(data)
     if data and data.startswith(_WORKBOOK):
@@ -152,6 +157,8 @@ def _interpret(table: pd.DataFrame, typed: bool, reading: Reading, index: bool) 
         and (not typed or pd.api.types.infer_dtype(column) in ("string", "date"))
     }
     finder = DateFinder(table, texts, reading)
+    if not finder.key:
+        finder.explain_no_dates(refuse=index)
     dates = finder.row_dates(complete=index) if finder.key else None
     columns = dict(table.items()) | (parsed := finder.columns())
     rest = [text for name, text in texts.items() if name not in parsed]

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
@@ -52,13 +52,22 @@ def _decode(data: bytes, reading: Reading) -> str:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(
                 f"It is not valid {encoding} text on line {line}. It may be cut short; otherwise "
-                f"name its encoding with {option('encoding')}."
+                f"pass the right {option('encoding')}."
             ) from None
-    reading.notes.append(
+    text = data.decode(errors="surrogateescape")
+    # Western text has its accents one at a time; other scripts have whole words of them.
+    western = not re.search("[\udc80-\udcff]{3}|([\udc80-\udcff]{1,2}[^\\s,;]){4}", text)
+    (reading.notes if western else reading.warnings).append(
         "The file is not UTF-8, and was read as Windows-1252 (Western European). If names look "
-        f"wrong, give the encoding with {option('encoding')}."
+        f"wrong, pass {option('encoding')}."
     )
-    return data.decode("cp1252", errors="replace")
+    if not western:
+        return data.decode("cp1252", errors="replace")
+    return re.sub("[\udc80-\udcff]", _as_western, text)
+
+
+def _as_western(byte: re.Match[str]) -> str:
+    return byte[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _as_utf8(data: bytes, reading: Reading) -> bytes:
@@ -69,7 +78,7 @@ def _as_utf8(data: bytes, reading: Reading) -> bytes:
     if b"\0" in data or len(re.findall(rb"[\x01-\x08\x0e-\x1a]", data[:2000])) > 5:
         raise InputError(
             "It holds binary data, not a table in text, Excel, Stata or Parquet. Save it again as "
-            f"one of those, or name its encoding with {option('encoding')}."
+            f"one of those, or pass its {option('encoding')}."
         )
     if re.match(rb"\s*(<(!doctype|html|head|body|table|\?xml)|\[?\s*\{\s*\")", data[:200], re.I):
         raise InputError(
@@ -96,13 +105,13 @@ def _choose_delimiter(lines: list[str]) -> str:
     """Return the separator that best cuts the lines into equal numbers of dates and numbers."""
 
     def score(delimiter: str) -> float:
-        values: Counter[int] = Counter()
+        values: defaultdict[int, float] = defaultdict(float)
         rows: Counter[int] = Counter()
         for line in lines:
             cells = [tidy(cell) for cell in _split_line(line, delimiter)]
             if len(cells) > 1 or delimiter == _ONE_COLUMN:
                 filled = [cell for cell in cells[:40] if not is_missing(cell)]
-                values[len(cells)] += sum(map(is_value, filled)) / max(len(filled), 1)  # type: ignore[assignment]
+                values[len(cells)] += sum(map(is_value, filled)) / max(len(filled), 1)
                 rows[len(cells)] += 1
         usual = delimiter in "\t;|,"
         return max((values[n] + 0.01 * rows[n] for n in rows if usual or values[n]), default=0)
@@ -132,7 +141,7 @@ def _records(lines: Iterable[str], delimiter: str, first: int) -> Iterator[tuple
         pass
     raise InputError(
         f"A quotation mark on line {line} is not closed, or a field there is longer than "
-        f"{csv.field_size_limit():,} characters. The file may be cut short; otherwise mend the line."
+        f"{csv.field_size_limit():,} characters. Mend the line, unless the file is cut short."
     )
 
 
@@ -193,9 +202,8 @@ def _read_long(
     if top.count(b'"') % 2 or bottom.count(b'"') % 2 or (reading.header_row or 0) > TOP // 2:
         return None
     grid = _grid(delimiter, (top, 1), (bottom, count - tail + 1))
-    trial = replace(reading, notes=[])
-    with warnings.catch_warnings(action="ignore"):
-        layout = locate(grid, trial)
+    trial = replace(reading, notes=[], warnings=[])
+    layout = locate(grid, trial)
     first, last, width = layout.body[0], layout.body[-1], len(layout.header)
     inside = set(range(first, last)).difference(layout.body)
     if grid.lines[last] <= TOP or any(any(grid.rows[at]) for at in inside):
@@ -220,12 +228,24 @@ def _read_long(
                 check_width([tidy(cell) for cell in row], layout.header, f"line {line}")
     if table is None or fields < width:
         return None
-    reading.notes += trial.notes
-    reading.sampled_decimal = mark
+
     table = table.iloc[:, :width].set_axis(sample.columns, axis=1)
-    return _without_blank_rows(
-        table.set_axis(pd.RangeIndex(start, start + len(table), name="line"))
-    )
+    table = table.set_axis(pd.RangeIndex(start, start + len(table), name="line"))
+    blank = _blank_rows(table)
+    if len(blank) and not layout.dated:  # these may be missing observations
+        return None
+    if table.dtypes.iloc[0].kind == "O" and (table.iloc[:, 0] == layout.header[0]).any():
+        return None  # perhaps a repeated header
+    if len(blank):
+        table = table.drop(table.index[blank])
+        for at, text in enumerate(texts):
+            whole = at not in worded and (mark or ".") not in "".join(text.cells)
+            if whole and table.dtypes.iloc[at].kind == "f" and (table.iloc[:, at] % 1 == 0).all():
+                table.isetitem(at, table.iloc[:, at].astype(np.int64))
+    reading.notes += trial.notes
+    reading.warnings += trial.warnings
+    reading.sampled_decimal = mark
+    return table
 
 
 def _is_plain(text: Text, mark: str) -> bool:
@@ -245,13 +265,14 @@ def _parse(
         "skip_blank_lines": False,
         "keep_default_na": False,
     }
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):  # exact by default since then
+        options["float_precision"] = "round_trip"
     with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
         table = pd.read_csv(
             io.BytesIO(body),
             dtype=dict.fromkeys(worded, object),
             na_values={at: _COMMON_MARKS for at in range(width) if at not in worded},
             decimal=mark or ".",
-            float_precision="round_trip",
             **options,
         )
     if again := [at for at in table if at not in worded and table[at].dtype.kind not in "if"]:
@@ -270,7 +291,7 @@ def _is_rectangular(body: bytes, table: pd.DataFrame, delimiter: str) -> bool:
     return extra == sum("".join(column.dropna()).count(delimiter) for column in worded)
 
 
-def _without_blank_rows(table: pd.DataFrame) -> pd.DataFrame:
+def _blank_rows(table: pd.DataFrame) -> np.ndarray:
     blank = np.arange(len(table))
     for _, column in sorted(table.items(), key=lambda item: item[1].dtype == object):
         cells = column.iloc[blank]
@@ -279,4 +300,4 @@ def _without_blank_rows(table: pd.DataFrame) -> pd.DataFrame:
             blank = blank[np.array([is_missing(cell) for cell in text.cells], bool)[text.codes]]
         else:
             blank = blank[cells.isna()]
-    return table.drop(table.index[blank]) if len(blank) else table
+    return blank
