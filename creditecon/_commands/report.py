@@ -36,6 +36,9 @@ def command(
     fred: Annotated[
         bool, typer.Option("--fred", help="Download the formula's series from FRED.")
     ] = False,
+    frequency: _reading.Frequency = None,
+    aggregate: _reading.Aggregate = "mean",
+    offline: _reading.Offline = False,
     output: _shared.Output = None,
     breaks_on: Annotated[
         BreaksOn, typer.Option(help="What the break tests run on; auto follows ADF and KPSS.")
@@ -49,6 +52,7 @@ def command(
     encoding: _reading.Encoding = None,
     delimiter: _reading.Delimiter = None,
     decimal: _reading.Decimal = None,
+    header_row: _reading.HeaderRow = None,
     date_column: _reading.DateColumn = None,
     date_format: _reading.DateFormat = None,
     dayfirst: _reading.DayFirst = None,
@@ -63,7 +67,10 @@ def command(
         if file is not None or formula is None:
             raise InputError('--fred takes no file, and needs a --formula such as "BAA ~ GS10".')
         names = dict.fromkeys(name.upper() for name in formula_names(formula))
-        data, source = datasets.fred(*names), "FRED, Federal Reserve Bank of St. Louis"
+        data = datasets.fred(*names, frequency=frequency, aggregate=aggregate, offline=offline)
+        source = "FRED, Federal Reserve Bank of St. Louis"
+    elif frequency is not None or offline:
+        raise InputError("--frequency and --offline work with --fred only.")
     elif file is None:
         data, source = datasets.load_yields(), _DEFAULT_SOURCE
         formula = formula or _DEFAULT_FORMULA
@@ -75,6 +82,7 @@ def command(
             encoding=encoding,
             delimiter=delimiter,
             decimal=decimal,
+            header_row=header_row,
             date_column=date_column,
             date_format=date_format,
             dayfirst=dayfirst,

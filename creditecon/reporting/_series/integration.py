@@ -108,7 +108,10 @@ class Integration:
         ]
         dissent = "; ".join(map(str, against))
         if order == "unclear" and stationary != kpss.rejects(ALPHA):
-            return f"For {name} the tests disagree: {evidence} point to I(1), but not {dissent}."
+            return (
+                f"For {name} the tests disagree: two point to a unit root ({evidence}), but "
+                f"others reject it ({dissent})."
+            )
         if order == "unclear":
             outcome = (
                 "disagree: both a unit root and stationarity are rejected"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._document import Block
 
@@ -20,9 +20,8 @@ class Part:
     citations: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class Settings:
-    """How the simulations run."""
+class Settings(NamedTuple):
+    """How the simulations run: the arguments that every estimator's ``fit`` takes."""
 
     bootstrap: int
     seed: int

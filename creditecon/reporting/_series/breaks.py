@@ -1,0 +1,101 @@
+"""Section 4: structural breaks."""
+
+from typing import Any
+
+from ...breaks import BaiPerron, BaiPerronResult
+from ...core.dates import is_dated, label_at
+from .._document import Chart
+from . import citations
+from .part import ALPHA, Part, Settings, join
+from .sample import Sample
+
+
+def _dated(result: BaiPerronResult) -> list[str]:
+    index = result.resid.index
+
+    def last_row(position: int) -> str:
+        return label_at(index, position - 1) if is_dated(index) else f"observation {position}"
+
+    ends = zip(result.breakpoints, result.break_conf_int().itertuples(), strict=True)
+    return [
+        f"{last_row(position)} (95% interval {last_row(row.lower)} to {last_row(row.upper)}"
+        f"{', cut at the edge of the sample' if row.lower_cut or row.upper_cut else ''})"
+        for position, row in ends
+    ]
+
+
+def _count(breaks: int) -> str:
+    return {0: "no break", 1: "one break"}.get(breaks, f"{breaks} breaks")
+
+
+def _finding(result: BaiPerronResult, subject: str) -> list[str]:
+    steps = "; ".join(map(str, result.sequential_steps))
+    found = len(result.breakpoints)
+    sentence = f"Sequential Bai-Perron tests find {_count(found)} in {subject}"
+    if result.udmax.rejects(ALPHA) == bool(found):
+        sentences = [f"{sentence} ({steps}; {result.udmax})."]
+    else:
+        other = "does not reject stability" if found else "finds at least one"
+        sentences = [f"{sentence} ({steps}), but the tests disagree: {result.udmax} {other}."]
+    if found:
+        sentences.append(
+            f"The change{'s come' if found > 1 else ' comes'} after {join(_dated(result))}."
+        )
+    if result.selected["bic"] != found:
+        sentences.append(f"BIC disagrees, and chooses {_count(result.selected['bic'])}.")
+    return sentences
+
+
+def section(sample: Sample, orders: dict[str, Any], choice: str, settings: Settings) -> Part:
+    """Test levels if every series looks stationary, and otherwise differences."""
+    doubtful = [name for name, order in orders.items() if order != "I(0)"]
+    on_levels = choice == "levels" or (choice == "auto" and not doubtful)
+    table = sample.table if on_levels else sample.table.diff().iloc[1:].rename(columns=_change)
+    y, x = table.iloc[:, 0], table.iloc[:, 1:]
+    model = BaiPerron(y, x if x.shape[1] else None, trend="c" if sample.intercept else "n")
+    result = model.fit(**settings._asdict())
+
+    name, regressors = sample.y.name, sample.x.columns
+    form = "levels" if on_levels else "first differences"
+    if choice != "auto":
+        why = "as requested"
+    elif doubtful:
+        why = f"because ADF and KPSS do not both show {join(doubtful)} to be stationary"
+    else:
+        why = (
+            "because for every series ADF rejects a unit root and KPSS does not reject stationarity"
+        )
+    if len(regressors):
+        subject = f"the regression of {name} on {join(regressors)}, in {form}"
+    else:
+        subject = f"the mean of {name}" if on_levels else f"the mean change in {name}"
+    cautions = []
+    if not on_levels:
+        cautions.append(
+            "In differences they test the short-run coefficients, not the level or the long-run "
+            "relation."
+        )
+    integrated = doubtful if on_levels else [n for n, order in orders.items() if order == "I(2)"]
+    if integrated:
+        cautions.append(
+            f"Their p-values assume stationary series, which the {form} of {join(integrated)} "
+            "may not be, so a break found here can be spurious."
+        )
+    chart = Chart.draw(
+        "The series and its fit in each regime, with the breaks and their 95% intervals; below, "
+        "the F statistic for one break at each date.",
+        result.plot,
+        result.plot_f,
+    )
+    introduction = " ".join([f"The tests run on {form}, {why}.", *cautions])
+    dates, coefficients, tests, criteria = result.summary().tables
+    return Part(
+        [introduction, tests, criteria, dates, coefficients, chart],
+        [" ".join(_finding(result, subject) + cautions)],
+        {"breaks": result},
+        citations.BREAKS,
+    )
+
+
+def _change(name: str) -> str:
+    return f"Δ({name})" if " " in name else f"Δ{name}"
