@@ -1,6 +1,7 @@
 """The columns of an ARDL regression, and the checks that it can be estimated."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,9 +28,9 @@ SPARE_ROWS = 5  # the fewest residual degrees of freedom
 
 def polynomial_terms(case: int, index: pd.Index) -> pd.DataFrame:
     """Return the case's constant and trend; the trend is the row number, counted from 1."""
-    free, tested = CASES[case]
-    both = pd.DataFrame({"const": 1.0, "trend": np.arange(1.0, len(index) + 1)}, index=index)
-    return both[free + tested]
+    names = [name for names in CASES[case] for name in names]
+    powers = np.vander(np.arange(1.0, len(index) + 1), len(names), increasing=True)
+    return pd.DataFrame(powers, index, names)
 
 
 def seasonal_dummies(seasonal: Any, index: pd.Index) -> pd.DataFrame:
@@ -64,7 +65,7 @@ class Sample:
     def names(self) -> list[str]:
         return list(self.levels.columns)
 
-    @property
+    @cached_property
     def deterministic(self) -> pd.DataFrame:
         """Every term that has no lags."""
         return pd.concat([polynomial_terms(self.case, self.levels.index), self.extra], axis=1)
@@ -74,7 +75,8 @@ class Sample:
 
     def target(self, start: int) -> pd.Series:
         """Return the change in y, from row ``start``."""
-        return self.levels.iloc[:, 0].diff().iloc[start:].rename(f"D.{self.names[0]}")
+        changes = np.diff(self.levels.to_numpy()[start - 1 :, 0])
+        return pd.Series(changes, self.levels.index[start:], name=f"D.{self.names[0]}")
 
     def level_names(self, order: Order) -> list[str]:
         """Name the level terms of the error-correction form; order 0 uses the current level."""
@@ -119,7 +121,7 @@ class Sample:
                 f"'{design.columns[design.columns.duplicated()][0]}' is the name of one of the "
                 "model's own terms. Rename that series, or drop it if the case already has it."
             )
-        dependent = dependent_columns(np.column_stack([design, self.target(start)]))
+        dependent = dependent_columns(np.column_stack([design.to_numpy(), self.target(start)]))
         if not dependent.any():
             return
         check_rank(pd.concat([self.deterministic, self.levels.iloc[:, 1:]], axis=1).iloc[start:])

@@ -5,7 +5,6 @@ import numpy as np
 from ..core.arrays import FloatArray, IntArray
 from ..core.jit import kernel
 
-
 _VECTORISE = {"reassoc", "contract"}  # sums may be reordered; NaN and infinity keep their meaning
 
 

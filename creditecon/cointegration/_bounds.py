@@ -119,13 +119,13 @@ class BoundsRequest:
                 bootstrap = HypothesisTest._from_draws(
                     stat, values, tail=tail, method=source, **labels
                 )
-            critical = pd.DataFrame({"i0": i0.critical_values, "i1": i1.critical_values})
+            critical = [[bound.critical_values[level] for bound in (i0, i1)] for level in LEVELS]
             tests.append(
                 BoundsTest(
                     stat=stat,
                     pvalue_i0=i0.pvalue,
                     pvalue_i1=i1.pvalue,
-                    critical_values=critical.loc[list(LEVELS)].rename_axis("level"),
+                    critical_values=pd.DataFrame(critical, pd.Index(LEVELS, name="level"), ["i0", "i1"]),
                     bootstrap=bootstrap,
                     method=method,
                     **labels,

@@ -18,10 +18,11 @@ _STREAM = 1
 def _equation(
     change: FloatArray, unlagged: FloatArray, terms: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Return one equation's coefficients on ``terms``, its drift and its rescaled residuals.
+    """Return one equation's coefficients on ``terms``, its drift and its HC2 residuals.
 
     A drift estimated where there is none is as large as the random walk itself, and would pull the
-    bootstrap towards the normal distribution. So it is kept only if BIC wants it.
+    bootstrap towards the normal distribution. So it is kept only if its Wald statistic is
+    twice what BIC asks.
     """
     design = np.column_stack([unlagged, terms])
     usable, count = ~dependent_columns(design), unlagged.shape[1]
@@ -31,8 +32,9 @@ def _equation(
     drift = unlagged @ coef[:count]
     if count and fit.ssr > 1e-20 * (change @ change):
         evidence = wald(fit.coef, fit.cov(), np.eye(count, len(fit.coef)))
-        drift = drift * (evidence > count * math.log(len(change)))
-    return coef[count:], drift, fit.resid * math.sqrt(len(change) / fit.df_resid)
+        drift = drift * (evidence > 2 * count * math.log(len(change)))
+    leverage = np.einsum("tj,jt->t", design[:, usable], fit.influence)
+    return coef[count:], drift, fit.resid / np.sqrt(np.maximum(1 - leverage, 1e-8))
 
 
 def _residuals(values: FloatArray, design: FloatArray) -> FloatArray:
