@@ -4,4 +4,5 @@ from ._intensity_results import IntensityResult as IntensityResult
 from ._residuals import residual_spreads as residual_spreads
 from ._residuals_result import ResidualSpreads as ResidualSpreads
 from ._spread import SpreadDecomposition as SpreadDecomposition
+from ._spread_regressions import SpreadRegression as SpreadRegression
 from ._spread_results import SpreadDecompositionResult as SpreadDecompositionResult
