@@ -206,10 +206,12 @@ class SpreadDecompositionResult(Result):
     def _share_table(self, slopes: str) -> Table:
         table = self.shares(slopes)
         table[["observed", *_PARTS]] *= 1e4
-        amounts = [f"{name} (bp)" for name in ("Observed", *_PARTS.values())]
-        table.columns = [*amounts, *_PARTS.values(), "Explained", "Of variance"]
+        table = table.drop(columns=["default_share", "intercept_share"])
+        amounts = ["Observed", *_PARTS.values()]
+        table.columns = [*amounts, "Illiq. share", "Explained", "Of variance"]
         notes = (
-            f"{_SLOPES[slopes]} Explained is default plus illiquidity. The intercept is the mean "
+            f"Basis points, then shares. {_SLOPES[slopes]} Explained is default plus illiquidity, "
+            "as a share of the mean and of the variance. The intercept is the mean "
             "unexplained part; Okou et al. count it as explained."
         )
         formats = {"*": ".0%", **dict.fromkeys(amounts, ".1f")}
@@ -226,6 +228,19 @@ class SpreadDecompositionResult(Result):
             "tests. Adjusted values allow for the number of tests (Holm); the finding is at 5%."
         )
         return Table("Is the residual spread related to illiquidity?", table, {"*": "p"}, notes)
+
+    def _bounds_tables(self) -> list[Table]:
+        rows = {}
+        for name, ardl in self.bounds.items():
+            rows[name] = row = dict[str, Any](Order=str(ardl.order))
+            tests = {"F": ardl.bounds_f, "t": ardl.bounds_t, "Fx": ardl.bounds_f_regressors}
+            for label, test in tests.items():
+                row |= {label: test.stat, f"p of {label}": test.pvalue}
+            row["Verdict"] = ardl.verdict.replace("_", " ")
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("rating")
+        formats = {"*": "p", "F": ".2f", "t": ".2f", "Fx": ".2f"}
+        notes = "Fx tests the indexes' levels alone. Nothing here allows for the number of tests."
+        return [Table("Bounds tests", table, formats, notes)] if rows else []
 
     def _persistence_table(self) -> Table:
         names = ["Residual spread", "Market index", "Own index", "Error in levels"]
@@ -264,6 +279,7 @@ class SpreadDecompositionResult(Result):
             self._share_table("differences"),
             self._regression_table(differences=False),
             self._regression_table(differences=True),
+            *self._bounds_tables(),
             self._persistence_table(),
             *self._panel_tables(),
             self._audit_table(),

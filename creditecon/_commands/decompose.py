@@ -1,0 +1,169 @@
+"""``creditecon decompose``."""
+
+import inspect
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..core.errors import InputError
+from . import _reading, _shared
+from .premium import _PER_UNIT, Unit
+
+
+class Model(StrEnum):
+    merton = "merton"
+    split_normal = "split-normal"
+    barrier = "barrier"
+
+
+def _pairs(option: str, texts: list[str] | None, names: list[str]) -> dict[str, str]:
+    """Read a repeated NAME=VALUE option."""
+    pairs = {}
+    for text in texts or []:
+        name, _, value = text.partition("=")
+        if name not in names or not value:
+            raise InputError(
+                f"{option} takes one of {', '.join(names)}, then = and a value; got '{text}'."
+            )
+        pairs[name] = value
+    return pairs
+
+
+def _specify(
+    model: Model, settings: list[str] | None, columns: list[str] | None
+) -> tuple[Any, dict[str, Any]]:
+    """Return the pricing model, and the columns and constants for the decomposition."""
+    from .. import pricing
+
+    kinds = (pricing.Merton, pricing.SplitNormalMerton, pricing.HybridBarrier)
+    kind: Any = dict(zip(Model, kinds, strict=True))[model]
+    parameters = inspect.signature(kind).parameters
+    arguments = list(inspect.signature(kind.spread).parameters)[1:]
+    numbers = {}
+    for name, text in _pairs("--set", settings, [*parameters, *arguments]).items():
+        try:
+            numbers[name] = float(text)
+        except ValueError:
+            raise InputError(f"--set {name} needs a number; got '{text}'.") from None
+    chosen = {name: numbers.pop(name) for name in parameters if name in numbers}
+    needed = [name for name, p in parameters.items() if p.default is p.empty and name not in chosen]
+    if needed:
+        raise InputError(
+            f"The {model} model needs {' and '.join(f'--set {name}=NUMBER' for name in needed)}."
+        )
+    named = _pairs("--column", columns, ["bond", "date", "rating", "spread", "index", *arguments])
+    if twice := sorted(named.keys() & numbers.keys()):
+        raise InputError(f"{twice[0]} has both a --column and a --set value. Keep one.")
+    return kind(**chosen), {**named, **numbers}
+
+
+def command(
+    bonds: Annotated[
+        Path | None,
+        typer.Argument(
+            help="A row a bond and date: bond, date, rating, spread, and the model's arguments "
+            "(for merton: leverage, asset_vol, maturity, rate, payout). Default: a synthetic "
+            "market."
+        ),
+    ] = None,
+    illiquidity: Annotated[
+        Path | None,
+        typer.Argument(
+            help="Illiquidity by bond or rating and date, or with a column a rating, such as the "
+            "bond-indexes table of the illiquidity command. Default: the column illiquidity of "
+            "BONDS."
+        ),
+    ] = None,
+    model: Annotated[Model, typer.Option(help="The default model.")] = Model.merton,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="NAME=NUMBER",
+            help="A parameter of the model, or one value for an argument: recovery=0.4, "
+            "rate=0.03. Repeatable.",
+        ),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROLE=NAME", help="A column's name, as in bond=ISIN. Repeatable."),
+    ] = None,
+    spread_unit: Annotated[Unit, typer.Option(help="The unit of the spreads.")] = Unit.decimal,
+    freq: Annotated[
+        str | None, typer.Option(help="The period: D, W, M, Q or Y. Default: months, or longer.")
+    ] = None,
+    aggregate: Annotated[
+        str, typer.Option(help="An index within a period: auto, mean or last.")
+    ] = "auto",
+    difference: Annotated[
+        str, typer.Option(help="Two ratings whose gap is split too, as in BB-A; auto or none.")
+    ] = "auto",
+    bootstrap: Annotated[int, typer.Option(help="Bootstrap replications.")] = 999,
+    output: _shared.Output = None,
+    seed: _shared.Seed = 0,
+    jobs: _shared.Jobs = -1,
+    tables: _shared.Tables = None,
+    tables_format: _shared.TablesFormat = _shared.TableFormat.csv,
+    sheet: _reading.Sheet = None,
+    encoding: _reading.Encoding = None,
+    delimiter: _reading.Delimiter = None,
+    decimal: _reading.Decimal = None,
+    date_format: _reading.DateFormat = None,
+    dayfirst: _reading.DayFirst = None,
+) -> None:
+    """Split bond spreads into default, illiquidity and unexplained parts."""
+    from .. import datasets, liquidity, reporting
+    from ..core.inputs import numeric
+    from ..decomposition import SpreadDecomposition
+
+    paths = _shared.destinations(output, "decompose")
+    pricing_model, names = _specify(model, settings, column)
+    files, planted = [file for file in (bonds, illiquidity) if file is not None], None
+    indexes: Any = names.get("index", "illiquidity")
+    if bonds is not None:
+        reading: dict[str, Any] = {
+            "index": False,
+            "sheet": sheet,
+            "encoding": encoding,
+            "delimiter": delimiter,
+            "decimal": decimal,
+            "date_format": date_format,
+            "dayfirst": dayfirst,
+        }
+        table = datasets.read_table(bonds, date_column=names.get("date"), **reading)
+        if (spread := names.get("spread", "spread")) in table:
+            table[spread] = numeric(table[spread], missing=True) / _PER_UNIT[spread_unit]
+        if illiquidity is not None:
+            indexes = datasets.read_table(illiquidity, **reading)
+        elif indexes not in table:
+            raise InputError(
+                f"{bonds.name} has no column '{indexes}'. Name a second file that holds the "
+                "illiquidity index, or the column with --column index=NAME."
+            )
+    elif column or spread_unit != Unit.decimal:
+        raise InputError("--column and --spread-unit describe a file of bonds. Name the file.")
+    else:
+        planted = datasets.synthetic_bond_market(seed=seed)
+        measures = liquidity.illiquidity_measures(planted.trades, planted.bonds)
+        table, indexes = (
+            planted.observations,
+            liquidity.illiquidity_factors(measures, planted.bonds),
+        )
+    pair = {"auto": "auto", "none": None}.get(difference, difference.split("-"))
+    result = SpreadDecomposition(
+        table, pricing_model, indexes, freq=freq, aggregate=aggregate, difference=pair, **names
+    ).fit(bootstrap=bootstrap, seed=seed, n_jobs=jobs, progress=True)
+    report = reporting.decomposition_report(
+        result, files=files, planted=planted, command=_shared.typed_command(), seed=seed
+    )
+    frames = {
+        "residuals": result.residuals.tidy(),
+        "indexes": result.indexes,
+        "components": result.components("supported"),
+        "components-levels": result.components("levels"),
+    }
+    prefix = "" if planted is None else "synthetic-"
+    frames = {prefix + name: frame for name, frame in frames.items()}
+    _shared.deliver(report, paths, tables, tables_format, frames)
