@@ -240,7 +240,7 @@ def read_daily(
         reasons = _describe(audit, audit) or "it has no rows"
         raise InputError(f"No trade is left to measure ({reasons}). Check trades against bonds.")
     if left_out := _describe(audit, ("outside_life", "non_business_day")):
-        warn(f"Some trades are left out of the measures ({left_out}). See .attrs['audit'].")
+        warn(f"Some trades are left out of the measures ({left_out}). The audit counts them.")
 
     traded = pd.DataFrame(
         {k: np.concatenate([part.traded.pop(k) for part in parts]) for k in [*parts[0].traded]},

@@ -88,6 +88,7 @@ class IlliquidityFactors(Result):
     def _tables(self) -> list[Table]:
         series = self.tidy().rename(columns={"market": _ALL})
         levels = series.agg(["mean", "std", "min", "max"]).T.rename_axis("rating")
+        weights = "Equal" if self.index.weights == "equal" else "First-component"
         missing = {
             "available": "A bond's index averages the measures and components that it has.",
             "propagate": "A bond's index is missing unless it has every measure.",
@@ -97,8 +98,8 @@ class IlliquidityFactors(Result):
                 "Illiquidity indexes",
                 self.coverage.join(levels).rename(columns=_heading).rename_axis("Rating"),
                 {"*": ".3f", "Bonds": ",d", "Bond days": ",d", "Complete": ",d"},
-                f"{_heading(self.index.weights).replace('Pca', 'First-component')} weights; higher "
-                f"means less liquid. {missing} Complete bond-days have every component.",
+                f"{weights} weights; higher means less liquid. {missing} Complete bond-days have "
+                "every component.",
             ),
             Table(
                 "Eigenvalues of the components' correlations",
@@ -144,9 +145,10 @@ def _ratings(
             raise InputError("A rating in bonds has no date. Give it the day on which it began.")
     history = history.drop_duplicates()
     if (twice := history.drop(columns="rating").duplicated()).any():
+        name = given["cusip_id"].iloc[twice.idxmax()]
         raise InputError(
-            f"bonds has duplicate rows with different ratings for '{keys[history['bond'][twice].iloc[0]]}'. "
-            "Keep one row for each bond, or add a date column with the day on which each began."
+            f"bonds has duplicate rows with different ratings for '{name}'. Keep one row for each "
+            "bond, or add a date column with the day on which each rating began."
         )
     bond = position[rows["bond"]]
     if "date" in history:

@@ -80,8 +80,8 @@ def rolling_measures(daily: Daily, window: int, risk: str, min_days: int) -> pd.
     out["age"][:] = (date - np.repeat(daily.bonds["issue_date"].to_numpy(), days)) / _YEAR
     measures = pd.DataFrame(block.T, columns=names, copy=False)
     measures.insert(0, "date", date)
-    bond = np.repeat(np.arange(len(days)), days)
-    measures.insert(0, "cusip_id", text_column(daily.bonds["cusip_id"], bond))
+    bonds = np.repeat(np.arange(len(days)), days)
+    measures.insert(0, "cusip_id", text_column(daily.bonds["cusip_id"], bonds))
     measures.attrs = copy.deepcopy(daily.attrs)
     return measures
 

@@ -18,10 +18,10 @@ from ..core.parallel import track
 from ._parse import BARE_CLOCK, CHUNK_VECTORS, RECORD, Records, Source
 
 PART_SIZE = 250_000
+OTHER_FORMATS = (".xls", ".xlsx", ".dta", ".sas7bdat", ".zip")
 
 _IN_MEMORY = 1 << 26  # bytes of records, past which they go to a temporary file
 _SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zst", ".parquet", ".pq")
-_OTHER_FORMATS = (".xls", ".xlsx", ".dta", ".sas7bdat", ".zip")
 _MILLION = 1_000_000
 
 
@@ -34,12 +34,6 @@ def tape_files(name: str | os.PathLike[str]) -> list[Path]:
         files = [path] if path.exists() else [*map(Path, glob.glob(str(path)))]  # noqa: PTH207
     if not (files := sorted(file for file in files if file.is_file())):
         raise InputError(f"There is no CSV or Parquet file at '{name}'.")
-    for file in files:
-        if file.suffix.lower() in _OTHER_FORMATS:
-            raise InputError(
-                f"Trades are read from CSV or Parquet, and '{file}' is neither. Save it as one "
-                "of them, or pass it as a DataFrame."
-            )
     return files
 
 
@@ -52,7 +46,13 @@ def _inputs(given: Any, name: str) -> list[tuple[pd.DataFrame | Path, str]]:
     inputs: list[tuple[pd.DataFrame | Path, str]] = []
     for item in items:
         if isinstance(item, str | os.PathLike):
-            inputs += [(file, f"'{file}'") for file in tape_files(item)]
+            for file in tape_files(item):
+                if file.suffix.lower() in OTHER_FORMATS:
+                    raise InputError(
+                        f"Trades are read from CSV or Parquet, and '{file}' is neither. Save it "
+                        "as one of them, or pass read_table(path, index=False)."
+                    )
+                inputs.append((file, f"'{file}'"))
         else:
             table = as_table(item, name)
             levels = [level for level in table.index.names if level and level not in table]

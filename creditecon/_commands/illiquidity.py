@@ -1,0 +1,202 @@
+"""``creditecon illiquidity``."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..core.errors import InputError
+from . import _reading, _shared
+
+_SMALL_FILE = 50_000_000  # bytes
+
+
+class Weights(StrEnum):
+    equal = "equal"
+    pca = "pca"
+
+
+class Risk(StrEnum):
+    amihud = "amihud"
+    roll = "roll"
+
+
+class Missing(StrEnum):
+    available = "available"
+    propagate = "propagate"
+
+
+class Ratings(StrEnum):
+    written = "written"
+    letter = "letter"
+    notch = "notch"
+
+
+def _trade_source(file: Path, columns: dict[str, Any], reading: dict[str, Any]) -> Any:
+    """Leave a tape on disk to be streamed; read a workbook or an untidy small file whole."""
+    from ..datasets import read_table
+    from ..liquidity._tape import OTHER_FORMATS, PART_SIZE, open_tape
+
+    if file.suffix.lower() in OTHER_FORMATS:
+        return read_table(file, index=False, **reading)
+    if file.stat().st_size > _SMALL_FILE:
+        return file
+    how = {"date_format": reading["date_format"], "part_size": PART_SIZE, "progress": False}
+    try:
+        with open_tape(file, "trades", columns=columns, **how):
+            pass
+    except InputError:
+        return read_table(file, index=False, **reading)
+    return read_table(file, index=False, **reading) if reading["decimal"] == "," else file
+
+
+def _holidays(file: Path) -> Any:
+    from ..datasets import read_table
+
+    dates = read_table(file, index=False).select_dtypes("datetime")
+    if dates.empty:
+        raise InputError(f"'{file}' has no column of dates. List one holiday in each row.")
+    return dates.iloc[:, 0]
+
+
+def command(
+    trades: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            help="Files or folders of TRACE messages under WRDS's column names, or of trades: "
+            "bond, date, time, price, size. Default: a synthetic market."
+        ),
+    ] = None,
+    bonds: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A row a bond: cusip_id, issuer, rating, issue_date, amount_outstanding (par "
+            "dollars) and, if known, maturity_date.",
+        ),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROLE=NAME", help="A column's name, as in cusip_id=ISIN. Repeatable."),
+    ] = None,
+    window: Annotated[int, typer.Option(help="Business days in the rolling window.")] = 21,
+    start: Annotated[str | None, typer.Option(metavar="DATE", help="The first date.")] = None,
+    end: Annotated[str | None, typer.Option(metavar="DATE", help="The last date.")] = None,
+    holidays: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The market's holidays. Default: the US bond market's."),
+    ] = None,
+    min_size: Annotated[float | None, typer.Option(help="Drop smaller trades (par).")] = None,
+    min_price: Annotated[float | None, typer.Option(help="Drop lower prices.")] = None,
+    max_price: Annotated[float | None, typer.Option(help="Drop higher prices.")] = None,
+    risk: Annotated[
+        Risk, typer.Option(help="The measure whose risk joins the round-trip cost's.")
+    ] = Risk.amihud,
+    weights: Annotated[Weights, typer.Option(help="The components' weights.")] = Weights.equal,
+    missing: Annotated[
+        Missing, typer.Option(help="Index a bond-day on the measures it has, or only on all.")
+    ] = Missing.available,
+    winsorize: Annotated[
+        float, typer.Option(help="Cap this share of each measure's highest values.")
+    ] = 0.0,
+    ratings: Annotated[
+        Ratings, typer.Option(help="Group ratings as written, by letter class or by notch.")
+    ] = Ratings.written,
+    output: _shared.Output = None,
+    seed: _shared.Seed = 0,
+    jobs: _shared.Jobs = -1,
+    tables: _shared.Tables = None,
+    tables_format: _shared.TablesFormat = _shared.TableFormat.csv,
+    sheet: _reading.Sheet = None,
+    encoding: _reading.Encoding = None,
+    delimiter: _reading.Delimiter = None,
+    decimal: _reading.Decimal = None,
+    header_row: _reading.HeaderRow = None,
+    date_format: _reading.DateFormat = None,
+    dayfirst: _reading.DayFirst = None,
+) -> None:
+    """Clean bond trades, measure illiquidity, and index it by bond, rating and market."""
+    from .. import datasets, liquidity, reporting
+    from ..core.options import check_number
+    from ..liquidity._bonds import bond_columns
+    from ..liquidity._columns import check_columns
+    from ..liquidity._daily import read_daily
+    from ..liquidity._measures import check_window, quarterly_measures, rolling_measures
+    from ..liquidity._tape import PART_SIZE, tape_files
+
+    paths = _shared.destinations(output, "illiquidity")
+    check_window(window, risk.value, 1)
+    check_number("--winsorize", winsorize, 0, 0.5)
+    if wrong := [pair for pair in column or [] if "=" not in pair]:
+        raise InputError(f"--column takes ROLE=NAME, as in cusip_id=ISIN; got '{wrong[0]}'.")
+    columns = check_columns(dict(pair.split("=", 1) for pair in column or []))
+    planted, files = None, [file for name in trades or [] for file in tape_files(name)]
+    if files and bonds is not None:
+        reading: dict[str, Any] = {
+            "sheet": sheet,
+            "encoding": encoding,
+            "delimiter": delimiter,
+            "decimal": decimal,
+            "header_row": header_row,
+            "date_format": date_format,
+            "dayfirst": dayfirst,
+        }
+        described = datasets.read_table(bonds, index=False, **reading)
+        bond_columns(described, columns, ["rating"])  # before the long read, not after it
+        tape = [_trade_source(file, columns, reading) for file in files]
+        files.append(bonds)
+    elif files or bonds is not None or columns:
+        raise InputError(
+            "Give both the trades and the bonds, as in: creditecon illiquidity trace.csv --bonds "
+            "bonds.csv. With neither, the command runs on a synthetic market."
+        )
+    else:
+        planted = datasets.synthetic_bond_market(seed=seed)
+        tape, described = [planted.messages], planted.bonds
+
+    # One pass over the tape serves both the daily measures and λ.
+    daily = read_daily(
+        tape,
+        described,
+        window=window,
+        round_trip_minutes=None,
+        holidays=None if holidays is None else _holidays(holidays),
+        start=start,
+        end=end,
+        cleaning={"min_size": min_size, "min_price": min_price, "max_price": max_price},
+        unknown_bonds="drop",
+        columns=columns,
+        date_format=date_format,
+        part_size=PART_SIZE,
+        n_jobs=jobs,
+        progress=True,
+    )
+    measures = rolling_measures(daily, window, risk.value, 1)
+    quarterly = quarterly_measures(daily, winsorize)
+    del daily
+    factors = liquidity.illiquidity_factors(
+        measures,
+        described,
+        liquidity.IlliquidityIndex(weights.value, missing=missing.value, winsorize=winsorize),
+        rating_level=None if ratings == Ratings.written else ratings.value,
+        columns=columns,
+    )
+    report = reporting.illiquidity_report(
+        measures,
+        factors,
+        quarterly=quarterly,
+        files=files if holidays is None else [*files, holidays],
+        planted=planted,
+        command=_shared.typed_command(),
+        seed=None if planted is None else seed,
+    )
+    frames = {
+        "measures": measures,
+        "bond-indexes": factors.by_bond,
+        "indexes": factors.tidy(),
+        "lambda": quarterly,
+    }
+    prefix = "" if planted is None else "synthetic-"
+    frames = {prefix + name: frame for name, frame in frames.items()}
+    _shared.deliver(report, paths, tables, tables_format, frames)
