@@ -21,6 +21,7 @@ from ._dependence import decompose_price as decompose_price
 from ._dependence import expectation_dependence as expectation_dependence
 from ._firms import asset_volatility as asset_volatility
 from ._firms import equity_volatility as equity_volatility
+from ._firms import firm_inputs as firm_inputs
 from ._firms import leverage_ratio as leverage_ratio
 from ._firms import payout_ratio as payout_ratio
 from ._log_ou import LogOU as LogOU
