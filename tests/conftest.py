@@ -36,3 +36,12 @@ def _close_figures():
 
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_real_fred(tmp_path_factory):
+    """Keep a test that forgets its own server away from the network and the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CREDITECON_FRED_URL", "no-server-was-started")
+        patch.setenv("CREDITECON_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

@@ -1,6 +1,5 @@
 """Formulas, through formulaic: no row is dropped, and column names match whatever their case."""
 
-import ast
 import re
 import warnings
 from dataclasses import dataclass
@@ -115,14 +114,7 @@ def formula_columns(formula: str, data: Any) -> list[Any]:
 
 
 def _label(term: str, aliases: dict[Any, str]) -> str:
-    """Name a term as people write it: ``I(a - b)`` becomes ``a - b``."""
-    if term.startswith("I("):
-        try:
-            call = ast.parse(term, mode="eval").body
-        except SyntaxError:  # an interaction or a factor level, which keeps its wrapper
-            call = None
-        if isinstance(call, ast.Call) and isinstance(call.func, ast.Name):
-            term = term[2:-1]
+    """Put the columns' own names back in place of their aliases."""
     names = {alias: str(column) for column, alias in aliases.items()}
     return re.sub(r"_col\d+_", lambda match: names[match[0]], term)
 

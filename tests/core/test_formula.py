@@ -20,7 +20,7 @@ DATA = pd.DataFrame(
 
 def test_transforms_keep_every_row_and_readable_names():
     terms = design("I(baa - AAA) ~ log(`<b>&_%`) + diff(inf) + RIF_N.B + class", DATA)
-    assert terms.y.name == "BAA - aaa"
+    assert terms.y.name == "I(BAA - aaa)"
     np.testing.assert_array_equal(terms.y, [1, 1.5, np.nan, 2])
     assert list(terms.x) == ["log(<b>&_%)", "diff(inf)", "RIF_N.B", "class"]
     np.testing.assert_array_equal(terms.x["diff(inf)"], [np.nan, -1, 1, 1])

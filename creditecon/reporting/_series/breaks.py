@@ -50,9 +50,11 @@ def section(sample: Sample, orders: dict[str, Any], choice: str, settings: Setti
     """Test levels if every series looks stationary, and otherwise differences."""
     doubtful = [name for name, order in orders.items() if order != "I(0)"]
     on_levels = choice == "levels" or (choice == "auto" and not doubtful)
-    table = sample.table if on_levels else sample.table.diff().iloc[1:].rename(columns=_change)
+    table = sample.table if on_levels else sample.table.diff().iloc[1:].add_prefix("Δ")
     y, x = table.iloc[:, 0], table.iloc[:, 1:]
-    model = BaiPerron(y, x if x.shape[1] else None, trend="c" if sample.intercept else "n")
+    shortest = 2 * (x.shape[1] + sample.intercept) + 2  # rows that prewhitened HAC errors need
+    trim = next((trim for trim in (0.15, 0.20) if trim * len(y) >= shortest), 0.25)
+    model = BaiPerron(y, x if x.shape[1] else None, trend=sample.trend, trim=trim)
     result = model.fit(**settings._asdict())
 
     name, regressors = sample.y.name, sample.x.columns
@@ -87,7 +89,8 @@ def section(sample: Sample, orders: dict[str, Any], choice: str, settings: Setti
         result.plot,
         result.plot_f,
     )
-    introduction = " ".join([f"The tests run on {form}, {why}.", *cautions])
+    regimes = f"Every regime has at least {trim:.0%} of the sample."
+    introduction = " ".join([f"The tests run on {form}, {why}.", *cautions, regimes])
     dates, coefficients, tests, criteria = result.summary().tables
     return Part(
         [introduction, tests, criteria, dates, coefficients, chart],
@@ -95,7 +98,3 @@ def section(sample: Sample, orders: dict[str, Any], choice: str, settings: Setti
         {"breaks": result},
         citations.BREAKS,
     )
-
-
-def _change(name: str) -> str:
-    return f"Δ({name})" if " " in name else f"Δ{name}"

@@ -107,7 +107,7 @@ def report(
         command = f"creditecon.report(data, {formula!r}, {listed})"
     citations = [citation for part in parts.values() for citation in part.citations]
     closing = reproduction(command, {"the sample": sample.table}, settings.seed, citations)
-    terms = " + ".join(f"({x})" if " - " in x or " + " in x else x for x in sample.x) or "1"
+    terms = " + ".join(sample.x.columns) or "1"
     return Report(
         title=f"Time-series tests of {sample.y.name}",
         subtitle=f"{sample.y.name} ~ {terms}{'' if sample.intercept else ' - 1'}; {sample.span}",

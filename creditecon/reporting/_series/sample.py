@@ -35,6 +35,10 @@ class Sample:
         return self.x if self.x.shape[1] else None
 
     @property
+    def trend(self) -> str:
+        return "c" if self.intercept else "n"
+
+    @property
     def unit(self) -> str:
         return dates.period_unit(self.y.index)
 
@@ -50,7 +54,7 @@ class Sample:
 
 def rows_needed(regressors: int) -> int:
     """Return the fewest rows on which the report's tests can be run."""
-    return 30 + 10 * regressors
+    return 30 + 5 * regressors
 
 
 def _rows(count: int) -> str:
@@ -207,6 +211,8 @@ def prepare(data: Any, formula: str, start: Any = None, end: Any = None) -> Samp
         rows = pd.concat([_history(table[table.index < raw.index[0]].sort_index(), raw), raw])
     terms = design(formula, rows)
     series = pd.concat([terms.y, terms.x], axis=1).iloc[len(rows) - len(raw) :]
+    # In prose, I(baa - aaa) would read as an order of integration.
+    series = series.rename(columns=lambda term: term if term in raw else re.sub(r"^I\(", "(", term))
     if looks_back:
         usable = _between_ends(series.notna().all(axis=1).to_numpy())
         if not usable.all():

@@ -22,11 +22,10 @@ def _engle_granger(sample: Sample) -> HypothesisTest:
 
     table = sample.table
     scaled = ((table - table.mean() * sample.intercept) / table.std()).to_numpy()
-    trend = "c" if sample.intercept else "n"
     return arch_test(
         "Engle-Granger t",
         "a unit root in the residual",
-        lambda: engle_granger(scaled[:, 0], scaled[:, 1:], trend=trend),
+        lambda: engle_granger(scaled[:, 0], scaled[:, 1:], trend=sample.trend),
     )[0]
 
 
@@ -138,11 +137,10 @@ def section(sample: Sample, orders: dict[str, Any], ardl: Any, settings: Setting
                 f"{join(doubly)} seems to have two."
             ]
         )
-    trend = "c" if sample.intercept else "n"
     fits = {
-        name: ThresholdCointegration(sample.y, sample.regressors, model=model, trend=trend).fit(
-            **settings._asdict()
-        )
+        name: ThresholdCointegration(
+            sample.y, sample.regressors, model=model, trend=sample.trend
+        ).fit(**settings._asdict())
         for model, name in _MODELS.items()
     }
     linear = None if sample.regressors is None else _engle_granger(sample)

@@ -1,0 +1,129 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+import creditecon as ce
+from creditecon.cli import app
+from tests.fred_server import fred_server
+
+QUICK = ["--bootstrap", "19"]
+
+
+@pytest.fixture(autouse=True)
+def _scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
+
+
+def yields():
+    return ce.datasets.load_yields().iloc[:120]
+
+
+def test_the_default_report(tmp_path):
+    result = invoke("report")
+    assert result.exit_code == 0
+    assert "baa ~ aaa + tbill; 787 monthly observations, 1953-05 to 2018-11" in result.stdout
+    assert [path.name for path in tmp_path.iterdir()] == ["creditecon-report.html"]
+    page = (tmp_path / "creditecon-report.html").read_text(encoding="utf-8")
+    assert page.count("<img") == 5
+    assert "999 replications" in page
+
+
+def test_lin_and_suns_sample(data_dir):
+    formula = "I(baa - gs10) ~ tb3ms + I(gs10 - tb3ms)"
+    cut = ["--start", "1953-05", "--end", "2003-09"]
+    file = data_dir / "us_rates_monthly.csv"
+    result = invoke("report", file, "--formula", formula, *cut, *QUICK, "-o", "r.json")
+    assert result.exit_code == 0
+    assert "605 monthly observations, 1953-05 to 2003-09" in result.stdout
+
+
+def test_every_format_and_python_give_the_same_findings_and_names(tmp_path):
+    data = yields().rename(columns={"baa": "<b>&_%"})
+    data.to_csv("y.csv")
+    outputs = [part for suffix in ("html", "tex", "md", "json") for part in ("-o", f"r.{suffix}")]
+    result = invoke("report", "y.csv", "--formula", "`<b>&_%` ~ AAA", *QUICK, *outputs)
+    findings = json.loads((tmp_path / "r.json").read_bytes())["findings"]
+    assert findings == ce.report(data, "`<b>&_%` ~ aaa", bootstrap=19).findings
+    assert all(finding in result.stdout for finding in findings)
+    escaped = {
+        "html": "&lt;b&gt;&amp;_%",
+        "md": r"&lt;b&gt;&amp;\_%",
+        "tex": r"\textless{}b\textgreater{}\&\_\%",
+    }
+    for suffix, name in escaped.items():
+        text = (tmp_path / f"r.{suffix}").read_text(encoding="utf-8")
+        assert name in text
+        assert "<b>" not in text
+
+
+@pytest.mark.parametrize(
+    ("spoil", "options", "message"),
+    [
+        (lambda d: d, ["--formula", "baa ~ gs10"], "The columns are: baa, aaa, tbill"),
+        (lambda d: d, [], "--formula"),
+        (lambda d: d.astype(object).replace(3.86, "ask"), None, "text ('ask') at 1953-06"),
+        (lambda d: d.drop(d.index[50]), None, "gap"),
+        (lambda d: d.mask(d == d.iloc[50]), None, "gap"),
+        (lambda d: d.iloc[[0, *range(120)]], None, "Duplicate dates"),
+        (lambda d: d.assign(aaa=1), None, "'aaa' is constant"),
+        (lambda d: d.assign(aaa=d.baa / 2), None, "collinear"),
+        (lambda d: d.iloc[:20], None, "at least 35"),
+        (lambda d: d, ["--formula", "baa ~ 1", "-o", "r.pdf"], "End the name in"),
+    ],
+)
+def test_bad_input_gets_one_message_and_spares_the_earlier_report(
+    spoil, options, message, tmp_path
+):
+    spoil(yields()).to_csv("y.csv")
+    (earlier := tmp_path / "creditecon-report.html").write_text("earlier")
+    result = invoke(
+        "report", "y.csv", *(["--formula", "baa ~ aaa"] if options is None else options)
+    )
+    assert result.exit_code == 1
+    assert len(result.stderr.splitlines()) == 1
+    assert message in result.stderr
+    assert earlier.read_text() == "earlier"
+
+
+def test_fred_series_come_from_the_formula(tmp_path, monkeypatch):
+    with fred_server() as url:
+        monkeypatch.setenv("CREDITECON_FRED_URL", url)
+        monkeypatch.setenv("CREDITECON_CACHE", str(tmp_path / "cache"))
+        result = invoke("report", "--fred", "--formula", "baa ~ GS10", *QUICK, "-o", "r.json")
+        mixed = invoke("report", "--fred", "--formula", "BAA ~ DGS10")
+    assert "BAA ~ GS10" in result.stdout
+    assert mixed.exit_code == 1
+    assert "--frequency" in mixed.stderr
+
+
+def test_import_and_help_load_no_heavy_library():
+    code = (
+        "import sys, creditecon.cli\n"
+        "creditecon.cli.app(['report', '--help'], standalone_mode=False)\n"
+        "print(sorted({'numpy', 'pandas', 'numba', 'matplotlib'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("[]\n")
+
+
+def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
+    (tmp_path / "job.py").write_text(
+        "from creditecon.cli import _friendly\n"
+        "from creditecon.core.jit import kernel\n"
+        "@kernel\ndef one(): return 1\n"
+        "_friendly(lambda: one())()\n"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first, second = (
+        subprocess.run([sys.executable, "job.py"], env=environment, capture_output=True, check=True)
+        for _ in range(2)
+    )
+    assert b"compiling" in first.stderr
+    assert second.stderr == b""
