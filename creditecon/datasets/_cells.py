@@ -38,7 +38,7 @@ MONTHS = {
     for length in (3, 4, len(name))
     if name[:length] != "jui"
 }
-_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
 _YEAR = r"(?P<y>[12]\d{3})"
 _ANY_YEAR = r"'?(?P<y>[12]\d{3}|\d\d)"
@@ -115,7 +115,7 @@ def split_date(cell: str) -> Written | None:
             continue
         field = match.groupdict()
         if "q" in field:
-            month = 3 * (_ROMAN.get(field["q"]) or int(field["q"])) - 2
+            month = 3 * (ROMAN.get(field["q"]) or int(field["q"])) - 2
         elif "name" not in field:
             month = int(field.get("m", 1))
         elif not (month := MONTHS.get(field["name"], 0)):

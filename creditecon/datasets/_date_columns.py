@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..core.errors import InputError
 from ..core.inputs import list_columns
-from ._cells import MONTHS, is_missing, quote
+from ._cells import MONTHS, ROMAN, is_missing, quote
 from ._date_values import STAMP, DateParser, UnsettledOrder, compose, counts_quarters, coverage
 from ._numbers import Text
 from ._options import Reading, option
@@ -178,17 +178,19 @@ class DateFinder:
         return (usable + years)[:1]
 
     def explain_no_dates(self, *, refuse: bool) -> None:
-        """Speak up about a column called "date" that holds none: the rows cannot be sorted."""
-        name = _named(list(self.table.columns), _DATE.replace("|data", ""))
-        if name is None:
-            return
-        text = self._text(name)
-        if refuse and not re.fullmatch(r"-?\d+", text.cells[0]):
-            raise _bad_date(text, 0)
-        self.reading.notes.append(
-            f"Column '{name}' starts with {text.where(0)}, and was not read as dates. If it holds "
-            f"them, say how they are written with {option('date_format')}."
-        )
+        """Speak up about a column that is named like dates but was not read as them."""
+        for name in filter(is_calendar_name, self.table.columns):
+            if _words(name) == "data":  # a date in some languages, but not in English
+                continue
+            text, plainly = self._text(name), _named([name], _DATE)
+            counts = re.fullmatch(r"-?[\d.]+", text.cells[0])
+            if refuse and plainly and not counts:
+                raise _bad_date(text, 0)
+            if plainly or not counts:
+                self.reading.notes.append(
+                    f"Column '{name}' starts with {text.where(0)}, and was not read as dates. If "
+                    f"it holds them, say how they are written with {option('date_format')}."
+                )
 
     def _has_short_years(self, name: str) -> bool:
         return all(re.fullmatch(r"\d\d", cell) for cell in self._text(name).cells)
@@ -199,7 +201,8 @@ class DateFinder:
         values = np.full(len(text.cells), np.nan)
         for at, cell in enumerate(text.cells):
             match = re.fullmatch(r"[mq]?(\d{1,4})(?:[.,]0+)?q?", cell.lower())
-            values[at] = int(match[1]) if match else MONTHS.get(cell.lower().strip("."), np.nan)
+            word = cell.lower().strip(".")
+            values[at] = int(match[1]) if match else MONTHS.get(word) or ROMAN.get(word) or np.nan
             if not (values[at] <= most or is_missing(cell)):
                 raise _bad_date(text, at)
         return values[text.codes]

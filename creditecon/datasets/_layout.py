@@ -204,7 +204,9 @@ def _count_annotations(rows: list[list[str]], profile: _Profile) -> int:
     """Count the rows of units, codes and comments that come before the first row of data."""
     for count, row in enumerate(rows):
         labels = profile.is_names(row) and not row[0]
-        described = _is_annotation(row) or labels or profile.is_remark(row)
+        alone = profile.width > 1 and not any(row[1:]) and not re.search(r"\d", row[0])
+        heading = alone and 0 in profile.typed
+        described = _is_annotation(row) or labels or heading or profile.is_remark(row)
         if not (profile.typed and described) or profile.is_dated(row) or _is_blank(row):
             return count
     return len(rows)

@@ -42,8 +42,10 @@ class Text:
 
     @classmethod
     def of(cls, column: pd.Series) -> "Text":
-        codes, cells = pd.factorize(column, use_na_sentinel=False)
+        codes, cells = pd.factorize(column)
         texts = [tidy(cell) if isinstance(cell, str) else _spell(cell) for cell in cells.tolist()]
+        if (codes < 0).any():
+            codes, texts = np.where(codes < 0, len(texts), codes), [*texts, ""]
         return cls(str(column.name), texts, codes, column.index)
 
     def by_row(self) -> "Text":
@@ -67,7 +69,7 @@ class Text:
 
 
 def _spell(value: Any) -> str:
-    return "" if pd.isna(value) else str(value).removesuffix(".0")
+    return str(value).removesuffix(".0")
 
 
 def _undress(cell: str) -> str:
@@ -189,7 +191,8 @@ def convert(text: Text, mark: str | None, reading: Reading) -> pd.Series:
         values[stray] = [_TRUTH[text.cells[at].lower()] for at in stray]
         return text.spread(values, bool if len(stray) == len(values) else float)
     if not stray:
-        whole = (np.abs(values) < 1e15).all() and not re.search(f"[{mark}eE]", "".join(text.cells))
+        exact = (np.abs(values) < 1e15).all() and (values % 1 == 0).all()
+        whole = exact and not re.search(f"[{mark}eE]", "".join(text.cells))
         return text.spread(values.astype(np.int64) if whole else values)
     filled = ~np.isnan(values)
     filled[stray] = True

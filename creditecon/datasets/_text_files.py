@@ -172,12 +172,26 @@ def _line_start(data: bytes, line: int) -> int:
     return at + 1
 
 
+def _check_ending(data: bytes, reading: Reading) -> None:
+    """Warn of a file that stops short of the decimals that its earlier lines all have."""
+    *earlier, last = data[-20_000:].split(b"\n")[-21:]
+    endings = [re.search(rb"\d(\.\d+)$", line[-40:]) for line in earlier[1:]]
+    sizes = {len(ending[1]) if ending else 0 for ending in endings}
+    final = re.search(rb"\d+(\.\d*)?$", last[-40:])
+    if final and len(endings) > 10 and len(sizes) == 1 and len(final[1] or b"") < sizes.pop():
+        reading.warnings.append(
+            "The last line has no line end, and its last number has fewer decimals than those "
+            "above it. The file may be cut short."
+        )
+
+
 def read_text(data: bytes, reading: Reading) -> pd.DataFrame:
     """Return the table in a text file, indexed by line. Its columns are text or plain numbers."""
     data = _as_utf8(data, reading)
     if hint := re.match(rb'"?sep=([ -~\t])"?[^\w\n]*(?=\n)', data, re.I):
         reading.delimiter = reading.delimiter or hint[1].decode()
         data = data[hint.end() :]
+    _check_ending(data, reading)
     count = data.count(b"\n") + 1
     check_shape(count - 1, 1)
     top = data[: _line_start(data, TOP + 1)] if count > TOP else data
@@ -238,14 +252,20 @@ def _read_long(
         return None  # perhaps a repeated header
     if len(blank):
         table = table.drop(table.index[blank])
-        for at, text in enumerate(texts):
-            whole = at not in worded and (mark or ".") not in "".join(text.cells)
-            if whole and table.dtypes.iloc[at].kind == "f" and (table.iloc[:, at] % 1 == 0).all():
-                table.isetitem(at, table.iloc[:, at].astype(np.int64))
+        whole = [(mark or ".") not in "".join(text.cells) for text in texts]
+        _restore_integers(table, np.flatnonzero(whole))
     reading.notes += trial.notes
     reading.warnings += trial.warnings
     reading.sampled_decimal = mark
     return table
+
+
+def _restore_integers(table: pd.DataFrame, columns: np.ndarray) -> None:
+    """Undo what blank rows did to columns of whole numbers, which pandas read as floats."""
+    for at in columns:
+        column = table.iloc[:, at]
+        if column.dtype.kind == "f" and (column % 1 == 0).all():
+            table.isetitem(at, column.astype(np.int64))
 
 
 def _is_plain(text: Text, mark: str) -> bool:
@@ -264,6 +284,7 @@ def _parse(
         "skipinitialspace": True,
         "skip_blank_lines": False,
         "keep_default_na": False,
+        "low_memory": len(body) > 300_000_000,
     }
     if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):  # exact by default since then
         options["float_precision"] = "round_trip"
@@ -287,15 +308,15 @@ def _is_rectangular(body: bytes, table: pd.DataFrame, delimiter: str) -> bool:
         return extra == 0
     if body.count(b"\n") + (body[-1:] != b"\n") != len(table):
         return False
-    worded = (column for _, column in table.items() if column.dtype == object)
-    return extra == sum("".join(column.dropna()).count(delimiter) for column in worded)
+    counts = (column.value_counts() for _, column in table.items() if column.dtype.kind == "O")
+    return extra == sum(n * cell.count(delimiter) for count in counts for cell, n in count.items())
 
 
 def _blank_rows(table: pd.DataFrame) -> np.ndarray:
     blank = np.arange(len(table))
-    for _, column in sorted(table.items(), key=lambda item: item[1].dtype == object):
+    for _, column in sorted(table.items(), key=lambda item: item[1].dtype.kind == "O"):
         cells = column.iloc[blank]
-        if column.dtype == object:
+        if column.dtype.kind == "O":
             text = Text.of(cells)
             blank = blank[np.array([is_missing(cell) for cell in text.cells], bool)[text.codes]]
         else:

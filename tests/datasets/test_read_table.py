@@ -94,6 +94,7 @@ SAVED = {
     "details of the export": "Exported,2024-01-31\nRows,30\n" + CSV,
     "group names": ",Moody's,\n" + CSV,
     "units": HEAD + ",%,percent\n" + BODY,
+    "tickers": HEAD + "Ticker,X,X\nDate,,\n" + BODY,
     "transformation codes": HEAD + "Transform:,2,1\n" + BODY,
     "footnotes": CSV + "\nSource: Moody's, Fed, BLS\n1) Break in 1954, revised\n* provisional\n",
     "padded footnote": CSV + "Data for 1955 are provisional,,\n",
@@ -220,6 +221,7 @@ def test_a_table_of_words(read):
         ("x;y\n1 234,5;1\n-2.345,25;2\n", [1234.5, -2345.25]),
         ("x;y\n3,125;1\n4,375;2\n", [3.125, 4.375]),
         ("x,y\n3.125,1\n4.375,2\n", [3.125, 4.375]),
+        ("x,y\n０．５,1\n2,2\n", [0.5, 2]),
         ("x,y\n$1.5,1\n1e-3,2\n", [1.5, 0.001]),
     ],
 )
@@ -313,6 +315,13 @@ def test_a_damaged_file_is_refused_with_its_cause(read, way):
     content, message = DAMAGED[way]
     with pytest.raises(ce.InputError, match=f"Cannot read '.*data.csv'.*{message}"):
         read(content)
+
+
+def test_a_file_cut_in_its_last_number_is_suspected(read):
+    text = CLEAN.to_csv(float_format="%.2f", lineterminator="\n")
+    with pytest.warns(ce.CrediteconWarning, match="may be cut short"):
+        read(text[:-2])
+    assert read(text[:-1]).attrs["notes"] == []
 
 
 def test_what_is_not_a_file(tmp_path):
