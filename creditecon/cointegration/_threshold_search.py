@@ -135,9 +135,8 @@ class Search:
 
     def criteria(self, error: FloatArray, lags: int, threshold: float, start: int) -> dict:
         """Return one row of a table that compares fits on the rows from ``start``."""
-        ssr, nobs = self.regress(error, lags, threshold, start).ssr, len(error) - start
-        row = {"lags": lags, "threshold": threshold, "nobs": nobs, "ssr": ssr}
-        return row | information(ssr, nobs, lags + 2)
+        ssr = self.regress(error, lags, threshold, start).ssr
+        return _criteria(lags, threshold, len(error) - start, ssr)
 
     def profile(self, error: FloatArray, lags: int) -> tuple[FloatArray, FloatArray]:
         """Return the candidate thresholds, and the SSR at each for every order up to ``lags``."""
@@ -147,7 +146,7 @@ class Search:
         ranked, order = _sort(self.variable(error))
         cuts = kernels.find_cuts(ranked, len(error) - start, *self._cut_rule(1.0))
         ssr, factor, _ = kernels.scan(error / scale, order, cuts, start, lags)
-        if np.isnan(factor).any():
+        if np.isnan(factor).any() or not ssr.all():
             raise _no_noise(lags)
         usable = np.isfinite(ssr[lags])
         if not usable.any():
@@ -166,12 +165,12 @@ class Search:
         if self.lags is not None:
             return self.lags, None
         values, ssr = self.profile(error, self.max_lags)
-        start = self.start(self.max_lags)
+        nobs = len(error) - self.start(self.max_lags)
         rows = [
-            self.criteria(error, lags, values[kernels.first_minimum(fits)], start)
+            _criteria(lags, values[kernels.first_minimum(fits)], nobs, fits.min())
             for lags, fits in enumerate(ssr)
         ]
-        best = kernels.best_order(ssr, len(error) - start, self._penalty(len(error)))
+        best = kernels.best_order(ssr, nobs, self._penalty(len(error)))
         return int(best), pd.DataFrame(rows).set_index("lags")
 
     def choose_threshold(self, error: FloatArray, lags: int) -> tuple[float, pd.Series]:
@@ -194,6 +193,11 @@ class Search:
     def _cut_rule(self, scale: float) -> tuple[float, float, float]:
         threshold = math.nan if self.threshold is None else self.threshold
         return self.trim, threshold / scale, self.tolerance / scale
+
+
+def _criteria(lags: int, threshold: float, nobs: int, ssr: float) -> dict:
+    row = {"lags": lags, "threshold": threshold, "nobs": nobs, "ssr": ssr}
+    return row | information(ssr, nobs, lags + 2)
 
 
 def _sort(values: FloatArray) -> tuple[FloatArray, IntArray]:

@@ -16,7 +16,7 @@ import zlib
 from pathlib import Path
 
 import pandas as pd
-from scipy import stats
+from scipy.special import fdtrc
 from statsmodels.tsa.stattools import coint
 
 import creditecon as ce
@@ -27,13 +27,26 @@ from tests.cointegration.threshold_samples import sample
 
 MODELS = ("tar", "mtar")
 UNRELATED, SYMMETRIC, ASYMMETRIC = (0.0, 0.0), (-0.1, -0.1), (-0.05, -0.3)
-BATCH = 25
+BATCH = 50
 
 
-def gaussian_fit(length, regressors, model, replications=4999, **options):
+def gaussian_fit(length, regressors, model, replications=1999, **options):
     y, x = sample(generator(0), length, regressors)
     fitted = ce.ThresholdCointegration(y, x, model=model, **options)
     return fitted.fit(replications, method="gaussian")
+
+
+def bootstrap_tests(fitted, speeds, bootstrap, seed):
+    """Return the statistics, the lags and the p-values of ``fit``, skipping the null not needed."""
+    search, error = fitted._search, fitted._error
+    (phi, t_max, f), lags = search.statistics(error[None], 1.0)[0], search.choose_lags(error)[0]
+    nulls, extreme = fitted._nulls(lags, gaussian=False), {}
+    if speeds != SYMMETRIC:
+        draws = nulls["cointegration"](generator(seed, 0, 0), bootstrap)
+        extreme |= {"Φ": draws[:, 0] >= phi, "t-max": draws[:, 1] <= t_max}
+    if speeds != UNRELATED:
+        extreme["Symmetry"] = nulls["symmetry"](generator(seed, 1, 0), bootstrap)[:, 2] >= f
+    return phi, f, lags, {name: (1 + e.sum()) / (1 + bootstrap) for name, e in extreme.items()}
 
 
 def rejections(batch, *, cell, speeds, table, bootstrap):
@@ -43,20 +56,23 @@ def rejections(batch, *, cell, speeds, table, bootstrap):
     warnings.simplefilter("ignore", ce.CrediteconWarning)
     for _ in range(BATCH):
         y, x = sample(rng, length, regressors, speeds, errors, momentum=model == "mtar")
-        fitted = ce.ThresholdCointegration(y, x, model=model, trend=trend)
-        res = fitted.fit(bootstrap, seed=int(rng.integers(2**31)))
-        row = {}
+        fitted, seed = (
+            ce.ThresholdCointegration(y, x, model=model, trend=trend),
+            rng.integers(2**31),
+        )
+        phi, f, lags, pvalues = bootstrap_tests(fitted, speeds, bootstrap, seed)
+        df = length - fitted._search.start(lags) - lags - 2
+        row = {name: pvalue <= 0.05 for name, pvalue in pvalues.items()}
         if speeds != SYMMETRIC:
-            phi = res.cointegration.stat
-            row["Φ"], row["t-max"] = res.cointegration.rejects(), res.t_max.rejects()
-            row["Φ, Gaussian"] = phi > table
-            row["Φ, F table"] = stats.f.sf(phi, 2, res.df_resid) <= 0.05
-            if regressors:
-                row["statsmodels"] = coint(y, x, trend, maxlag=res.lags, autolag=None)[1] <= 0.05
+            row["Φ, Gaussian"], row["Φ, F table"] = phi > table, fdtrc(2, df, phi) <= 0.05
+            peer = coint(y, x, trend, maxlag=lags, autolag=None)[1] if regressors else None
+            row["statsmodels"] = peer <= 0.05 if regressors else float("nan")
         if speeds != UNRELATED:
-            row["Symmetry"] = res.symmetry.rejects()
-            row["Symmetry, F table"] = res.symmetry_textbook.rejects()
+            row["Symmetry, F table"] = fdtrc(1, df, f) <= 0.05
         rows.append(row)
+    res = fitted.fit(bootstrap, seed=seed)
+    public = {"Φ": res.cointegration, "t-max": res.t_max, "Symmetry": res.symmetry}
+    assert pvalues == {name: public[name].pvalue for name in pvalues} and df == res.df_resid
     return pd.DataFrame(rows)
 
 
