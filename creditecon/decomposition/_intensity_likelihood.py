@@ -107,7 +107,7 @@ class Likelihood:
         self._exact_contracts = contracts.only(sample.exact)
         exact = sample.quotes[self._days, sample.exact]
         # A variance of zero, as on quotes made without noise, would make the likelihood infinite.
-        self._least_variance = (1e-6 * np.median(exact)) ** 2
+        self.least_variance = (1e-6 * np.median(exact)) ** 2
         self._range = (1.1 if kind is CIR else 0.1) * exact.min(), 10 * exact.max()
         # Roughly the quote of a unit intensity.
         self._unit = float(self._exact_contracts.protection[0, 0] @ self._exact_contracts.times)
@@ -198,7 +198,7 @@ class Likelihood:
             match = pinned._match(self.contracts, self.sample.exact, self.targets)
             errors = (self._observed - match.value.T[self._others]) * self._quoted
             squares = errors**2 * self._counted
-            variance = squares.sum(axis=1) / self._counted.sum(axis=1) + self._least_variance
+            variance = squares.sum(axis=1) / self._counted.sum(axis=1) + self.least_variance
             terms = np.zeros((len(errors) + 1, len(self.targets)))
             terms[:-1] = self._counted * np.log(2 * np.pi * variance)[:, None]
             terms[:-1] = -0.5 * (terms[:-1] + squares / variance[:, None])

@@ -54,7 +54,7 @@ class IntensityResult(RegressionResult):
         Each day's term in the log-likelihood.
     converged : bool
         Whether the estimates are a maximum: the gradient vanishes and the Hessian is negative
-        definite. If not, the standard errors are NaN.
+        definite. If not, or if there is one CDS maturity alone, the standard errors are NaN.
     notes : tuple of str
         What needs attention, such as why the fit did not converge.
     """
@@ -200,12 +200,19 @@ def linear(pricing: IntensityProcess, physical: IntensityProcess) -> FloatArray:
     return np.array([pricing.kappa, drifts[0], pricing.sigma, physical.kappa, drifts[1]])
 
 
+def _no_curve(likelihood: Likelihood) -> bool:
+    """Whether the likelihood is so far from quadratic that its curvature would mislead."""
+    return len(likelihood.sample.maturities) == 1 and likelihood.two_measures
+
+
 def _covariance(
     likelihood: Likelihood, local: Local | None, cov_type: str, hac_lags: int | None
 ) -> tuple[FloatArray, float | None, str]:
     """Return the covariance of `linear`'s parameters, its degrees of freedom and its name."""
     if local is None:
         return np.full((5, 5), np.nan), None, "none, as the fit did not converge"
+    if _no_curve(likelihood):
+        return np.full((5, 5), np.nan), None, "none, as one maturity cannot support them"
     bread, df, name = np.linalg.inv(local.curvature), None, "inverse Hessian"
     meat = local.curvature
     if cov_type == "robust":
@@ -222,12 +229,20 @@ def _covariance(
     return influence @ meat @ influence.T, df, name
 
 
-def _cautions(likelihood: Likelihood, point: FloatArray, process: str) -> list[str]:
+def _cautions(
+    likelihood: Likelihood, point: FloatArray, variance: FloatArray, process: str
+) -> list[str]:
     notes = []
-    if len(likelihood.sample.maturities) == 1 and likelihood.two_measures:
+    if _no_curve(likelihood):
         notes.append(
             "With one maturity, the quotes show no curve, and kappa_q and theta_q are barely "
-            "identified. Add a second maturity before relying on them or on the premia."
+            "identified, so there are no standard errors. Add a second maturity before relying on "
+            "the estimates or the premia."
+        )
+    if np.any(variance < 100 * likelihood.least_variance):
+        notes.append(
+            "A maturity is fitted almost without error, as if a model had made the quotes. The "
+            "standard errors then reflect little but rounding."
         )
     if process == "cir":
         edges = {
@@ -279,7 +294,7 @@ def assemble(
     days = np.flatnonzero(sample.anchored)
     before, steps = state[days[:-1]], np.diff(sample.clock[days])
     surprise = state[days[1:]] - physical._mean(before, steps)
-    notes = [*sample.notes, *_cautions(likelihood, optimum.point, process)]
+    notes = [*sample.notes, *_cautions(likelihood, optimum.point, at.pricing.variance, process)]
     if optimum.local is None:
         notes.append(f"The {NAMES[process]} fit did not converge. {optimum.message}")
     fitted_table = pd.DataFrame(sample.spread_out(fitted), index, sample.table.columns)

@@ -69,7 +69,7 @@ def _interval(
     quotes and hardly on the rates, so it is found at the mean discount factors.
     """
     quotes = fit.fitted[fit.exact].to_numpy()[fit._sample.rows]
-    if not (draws and fit.converged):
+    if not draws or np.isnan(fit._drift_cov).any():
         return np.full(len(quotes), np.nan), np.full(len(quotes), np.nan)
     levels = np.geomspace(quotes.min(), quotes.max(), _LEVELS)
     swaps = replace(

@@ -1,0 +1,221 @@
+"""``creditecon cds``."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..core.errors import InputError, warn
+from . import _reading, _shared
+from .premium import _PER_UNIT, Unit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ROLES = ("firm", "date", "sector", "rating", "maturity", "spread", "edf")
+
+
+class Process(StrEnum):
+    log_ou = "log_ou"
+    cir = "cir"
+
+
+def _names(pairs: list[str]) -> dict[str, str]:
+    """Return each role's column, after the ``--column`` options."""
+    names = {role: role for role in _ROLES}
+    for pair in pairs:
+        role, _, name = pair.partition("=")
+        if role not in names or not name:
+            raise InputError(
+                f"--column takes ROLE=NAME, as in firm=Ticker; got '{pair}'. The roles are "
+                f"{', '.join(_ROLES)}."
+            )
+        names[role] = name
+    return names
+
+
+def _matched(table: "pd.DataFrame", names: dict[str, str]) -> "pd.DataFrame":
+    """Find the named columns whatever their case."""
+    lower = {name.lower(): name for name in names.values() if name not in table.columns}
+    return table.rename(columns=lambda column: lower.get(str(column).lower(), column))
+
+
+def _in_decimals(table: "pd.DataFrame", value: str, unit: Unit) -> "pd.DataFrame":
+    """Rescale the quotes. Text among them stays, for the fit to name."""
+    import pandas as pd
+
+    from ..pricing._cds_rates import years
+
+    for column in table.columns:
+        if column == value or years(column) is not None:
+            scaled = pd.to_numeric(table[column], errors="coerce") / _PER_UNIT[unit]
+            text = scaled.isna() & table[column].notna()
+            table[column] = (
+                scaled.astype(object).mask(text, table[column]) if text.any() else scaled
+            )
+    return table
+
+
+def _rate(text: str, unit: Unit) -> Any:
+    """Read ``--rate``: a number, or a file of dated rates, of dated curves or of one curve."""
+    from ..core.dates import is_dated
+    from ..core.inputs import as_frame, list_columns
+    from ..datasets import read_table
+
+    if text.endswith("%"):
+        text, unit = text[:-1], Unit.percent
+    try:
+        return float(text) / _PER_UNIT[unit]
+    except ValueError:
+        table = read_table(text)
+    if is_dated(table.index):
+        return as_frame(table, "rate", missing=True) / _PER_UNIT[unit]
+    table = table.rename(columns=str.lower)
+    columns = [column for column in ("rate", "zero_rate") if column in table]
+    if "maturity" not in table or not columns:
+        raise InputError(
+            "The file of --rate needs dates, or the columns maturity and rate. Its columns are: "
+            f"{list_columns(table)}."
+        )
+    return as_frame(table.set_index("maturity")[columns[0]], "rate").iloc[:, 0] / _PER_UNIT[unit]
+
+
+def command(
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            help="CDS spreads: firm, date and a column for each maturity (1Y, 3Y, 5Y); or firm, "
+            "date, maturity and spread. It may also have sector and rating. Default: a synthetic "
+            "panel."
+        ),
+    ] = None,
+    edf: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Default frequencies, laid out alike (edf in place of spread), for the "
+            "jump-at-default premium.",
+        ),
+    ] = None,
+    firms: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Each firm's sector and rating.")
+    ] = None,
+    rate: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NUMBER|FILE",
+            help="The risk-free rate: 0.02, or a file of dated rates, of dated curves, or of one "
+            "curve (maturity, rate). Default: zero.",
+        ),
+    ] = None,
+    event: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DATE", help="An announcement to study, as YYYY-MM-DD. Repeatable."),
+    ] = None,
+    window: Annotated[int, typer.Option(min=1, help="Days to plot either side of an event.")] = 5,
+    spread_unit: Annotated[Unit, typer.Option(help="The unit of the spreads.")] = Unit.decimal,
+    edf_unit: Annotated[Unit, typer.Option(help="The unit of the frequencies.")] = Unit.decimal,
+    rate_unit: Annotated[Unit, typer.Option(help="The unit of the rates.")] = Unit.decimal,
+    annualized: Annotated[
+        bool, typer.Option("--annualized", help="The frequencies are yearly, not cumulative.")
+    ] = False,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROLE=NAME", help="A column's name, as in firm=Ticker. Repeatable."),
+    ] = None,
+    process: Annotated[Process, typer.Option(help="The intensity's law.")] = Process.log_ou,
+    compare: Annotated[bool, typer.Option(help="Also compare log-OU with CIR.")] = True,
+    maturity: Annotated[str, typer.Option(help="The maturity of the spread to split.")] = "5Y",
+    exact: Annotated[
+        str | None, typer.Option(help="The maturity priced without error. Default: 3Y.")
+    ] = None,
+    recovery: Annotated[float, typer.Option(help="The fraction recovered at default.")] = 0.4,
+    output: _shared.Output = None,
+    seed: _shared.Seed = 0,
+    jobs: _shared.Jobs = -1,
+    tables: _shared.Tables = None,
+    tables_format: _shared.TablesFormat = _shared.TableFormat.csv,
+    sheet: _reading.Sheet = None,
+    encoding: _reading.Encoding = None,
+    delimiter: _reading.Delimiter = None,
+    decimal: _reading.Decimal = None,
+    header_row: _reading.HeaderRow = None,
+    date_format: _reading.DateFormat = None,
+    dayfirst: _reading.DayFirst = None,
+) -> None:
+    """Split CDS spreads into expected loss and risk premia, and study announcements."""
+    from .. import datasets, reporting
+    from ..core.date_column import date_column
+    from ..decomposition import CDSPremia
+    from ..panel._event_dates import place_events
+
+    paths, names = _shared.destinations(output, "cds"), _names(column or [])
+    planted, events, rates = None, event or None, 0.0
+
+    def read(path: Path) -> "pd.DataFrame":
+        table = datasets.read_table(
+            path,
+            index=False,
+            sheet=sheet,
+            encoding=encoding,
+            delimiter=delimiter,
+            decimal=decimal,
+            header_row=header_row,
+            date_column=None if names["date"] == "date" else names["date"],
+            date_format=date_format,
+            dayfirst=dayfirst,
+        )
+        return _matched(table, names)
+
+    if file is None:
+        units = {spread_unit, edf_unit, rate_unit} - {Unit.decimal}
+        if edf or firms or rate or column or annualized or units:
+            raise InputError("These options describe your own data. Name the file of CDS spreads.")
+        planted = datasets.synthetic_cds_panel(seed=seed)
+        _shared.say("No file was given, so this runs on a synthetic panel.", err=True)
+        quotes, frequencies, groups = planted.quotes, planted.default_frequencies, planted.firms
+        events, rates = events or [planted.announcement], planted.rate
+    else:
+        quotes = _in_decimals(read(file), names["spread"], spread_unit)
+        frequencies = None if edf is None else _in_decimals(read(edf), names["edf"], edf_unit)
+        groups = None if firms is None else _matched(datasets.read_table(firms, index=False), names)
+        if rate is None:
+            warn("No --rate was given, so the risk-free rate is taken to be zero.")
+        else:
+            rates = _rate(rate, rate_unit)
+    try:
+        model = CDSPremia(
+            quotes,
+            rates,
+            frequencies,
+            firms=groups,
+            process=process.value,
+            maturity=maturity,
+            exact=exact,
+            recovery=recovery,
+            annualized=annualized,
+            **{"tenor" if role == "maturity" else role: name for role, name in names.items()},
+        )
+    except InputError as error:
+        if "look like" not in str(error):
+            raise
+        flag = "--edf-unit percent" if "default frequencies" in str(error) else "--spread-unit bp"
+        raise InputError(f"{error} Or name the unit, as in {flag}.") from None
+    if events and names["date"] in quotes:  # a mistyped event is refused before the long fit
+        place_events(events, date_column(quotes[names["date"]]).unique().sort_values(), 1, 1)
+    result = model.fit(compare=compare, seed=seed, n_jobs=jobs, progress=True)
+    given = [file, edf, firms, Path(rate) if rate else None]
+    report = reporting.cds_report(
+        result,
+        events,
+        window=window,
+        files=[path for path in given if path is not None and path.is_file()],
+        planted=planted,
+        command=_shared.typed_command(),
+        seed=seed,
+    )
+    frames = {"premia": result.premia, "parameters": result.params}
+    prefix = "" if planted is None else "synthetic-"
+    frames = {prefix + name: frame for name, frame in frames.items()}
+    _shared.deliver(report, paths, tables, tables_format, frames)

@@ -1,0 +1,91 @@
+"""Recovery and coverage of IntensityModel on simulated firms of 2,635 days.
+
+python tests/benchmarks/size_intensity.py [--firms 400] [--jobs 1] [--only TEXT]
+"""
+
+import argparse
+import sys
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import creditecon as ce
+from creditecon.core.parallel import parallel_map
+
+sys.path.insert(0, str(Path(__file__).parents[2]))
+from tests.decomposition.simulated_firms import SQUARE_ROOT, TABLE_1, processes, simulate
+
+EXPLOSIVE = {"kappa_q": -0.2, "theta_q": -7.0, "sigma": 0.8, "kappa_p": 1.0, "theta_p": -5.5}
+FREQUENCIES = {"kappa_p": 0.3035, "theta_p": -7.7, "sigma": 1.136}
+
+# Each design has its share of the firms, and says whether the premium's interval is checked.
+DESIGNS = {
+    "independent errors, 2 bp": (1, True, {}),
+    "independent errors, 5 bp": (1, False, {"error": 5e-4}),
+    "AR(1) errors, 0.9": (1, False, {"persistence": 0.9}),
+    "AR(1) errors, 0.98": (1, False, {"persistence": 0.98}),
+    "AR(1) errors, 0.995": (1, False, {"persistence": 0.995}),
+    "AR(1) errors, 0.98, half white noise": (1, False, {"persistence": 0.98, "white": 0.5}),
+    "a fifth of all quotes missing": (0.5, False, {"missing": 0.2}),
+    "250 days": (1, False, {"days": 250}),
+    "negative kappa_q": (0.5, True, {"params": EXPLOSIVE}),
+    "CIR": (0.5, True, {"params": SQUARE_ROOT, "process": "cir"}),
+    "default frequencies": (1, False, {"params": FREQUENCIES, "error": 2e-5}),
+}
+
+
+def one_firm(seed, interval, params=TABLE_1, process="log_ou", missing=0.0, **design):
+    quotes, intensity = simulate(params, process, seed=seed, **design)
+    quotes = quotes.mask(np.random.default_rng([seed, 2]).random(quotes.shape) < missing)
+    if "kappa_q" in params:
+        model = ce.IntensityModel(quotes, 0.02, process)
+    else:
+        model = ce.IntensityModel.from_default_frequencies(quotes, process)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ce.CrediteconWarning)
+        fits = {"HAC": model.fit()}
+        if design.get("persistence"):
+            fits["plain"] = model.fit(cov_type="unadjusted")
+    fit, truth = fits["HAC"], pd.Series(params)
+    row = {("converged", ""): fit.converged}
+    row |= {("error", name): error for name, error in (fit.params - truth).items()}
+    for kind, result in fits.items():
+        low, high = result.conf_int().loc[truth.index].T.to_numpy()
+        row |= {(kind, name): hit for name, hit in ((low <= truth) & (truth <= high)).items()}
+    if interval:
+        pricing, physical = (p.cds_spread(intensity, 5, 0.02) for p in processes(params, process))
+        premia, true = fit.premia(5, seed=seed), pricing - physical
+        inside = (premia["distress_low"] <= true) & (true <= premia["distress_high"])
+        row["premium", "all days"] = inside.mean()
+        row["premium", "lowest day"] = inside[intensity.idxmin()]
+        row["premium", "highest day"] = inside[intensity.idxmax()]
+    return row
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--firms", type=int, default=400)
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--only", default="", help="run the designs whose name has this text")
+    options = parser.parse_args()
+    for number, (name, (share, interval, design)) in enumerate(DESIGNS.items()):
+        if options.only not in name:
+            continue
+        seeds = range(10_000 * number, 10_000 * number + round(share * options.firms))
+        task = partial(one_firm, interval=interval, **design)
+        rows = pd.DataFrame(parallel_map(task, seeds, n_jobs=options.jobs, prefer="processes"))
+        rows.columns = pd.MultiIndex.from_tuples(rows.columns)
+        print(f"\n{name}: {len(rows)} firms, {rows['converged'].sum()} converged")
+        table = {"bias": rows["error"].mean(), "std": rows["error"].std()}
+        table |= {f"{kind} covers": rows[kind].mean() for kind in ("HAC", "plain") if kind in rows}
+        print(pd.DataFrame(table).round(4).to_string())
+        if interval:
+            print("distress premium covered:", rows["premium"].mean().round(3).to_dict())
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    main()
