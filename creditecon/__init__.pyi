@@ -14,6 +14,7 @@ from .core.errors import CrediteconWarning as CrediteconWarning
 from .core.errors import InputError as InputError
 from .core.hypothesis import HypothesisTest as HypothesisTest
 from .datasets import read_table as read_table
+from .decomposition import CDSPremia as CDSPremia
 from .decomposition import IntensityModel as IntensityModel
 from .decomposition import SpreadDecomposition as SpreadDecomposition
 from .decomposition import residual_spreads as residual_spreads
