@@ -2,6 +2,7 @@ from ._intensity import IntensityModel as IntensityModel
 from ._intensity_comparison import IntensityComparison as IntensityComparison
 from ._intensity_results import IntensityResult as IntensityResult
 from ._premia import CDSPremia as CDSPremia
+from ._premia_results import CDSPremiaResult as CDSPremiaResult
 from ._residuals import residual_spreads as residual_spreads
 from ._residuals_result import ResidualSpreads as ResidualSpreads
 from ._spread import SpreadDecomposition as SpreadDecomposition
