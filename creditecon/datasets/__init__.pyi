@@ -1,5 +1,7 @@
 from ._bond_market import SyntheticBondMarket as SyntheticBondMarket
 from ._bond_market import synthetic_bond_market as synthetic_bond_market
+from ._cds_panel import SyntheticCDSPanel as SyntheticCDSPanel
+from ._cds_panel import synthetic_cds_panel as synthetic_cds_panel
 from ._firm_panel import SyntheticFirmPanel as SyntheticFirmPanel
 from ._firm_panel import synthetic_firm_panel as synthetic_firm_panel
 from ._fred import fred as fred
