@@ -1,3 +1,4 @@
+from ._cds import cds_report as cds_report
 from ._decomposition import decomposition_report as decomposition_report
 from ._document import Chart as Chart
 from ._document import Code as Code
