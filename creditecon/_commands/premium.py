@@ -83,6 +83,7 @@ def command(
     tables: _shared.Tables = None,
     tables_format: _shared.TablesFormat = _shared.TableFormat.csv,
     sheet: _reading.Sheet = None,
+    header_row: _reading.HeaderRow = None,
     encoding: _reading.Encoding = None,
     delimiter: _reading.Delimiter = None,
     decimal: _reading.Decimal = None,
@@ -100,6 +101,7 @@ def command(
         quotes = _read(
             files,
             sheet=sheet,
+            header_row=header_row,
             encoding=encoding,
             delimiter=delimiter,
             decimal=decimal,

@@ -11,6 +11,7 @@ from ..core.errors import InputError, warn
 from ..core.options import check_choice, check_int
 from ..panel._cross_section_results import CrossSectionsResult
 from ..panel._cross_sections import CrossSections
+from ..panel._groups import encode_groups
 from ._premium_inference import mean_price
 from ._premium_quotes import LARGEST_MEDIAN_SPREAD, check_quotes
 from ._premium_results import LiquidityPremiumResult
@@ -129,8 +130,8 @@ class LiquidityPremium:
         columns |= {"spread": spread, "log_spread": np.log(spread)}
         columns |= {"bid_ask": bid_ask, "log_bid_ask": np.log(bid_ask)}
         table = pd.DataFrame(columns, used.index, copy=False)
-        groups = table.groupby(_KEYS, observed=True)
-        cell = groups.ngroup().to_numpy()
+        cell = encode_groups([used[key] for key in _KEYS])[0]
+        groups = table.groupby(cell)
 
         def regress(y: str, *extra: str) -> CrossSectionsResult:
             # The liquidity term comes last, so that it is the one lost if it adds nothing.
@@ -175,12 +176,15 @@ class LiquidityPremium:
         audit["Quotes with a premium"] = int(np.isfinite(share).sum())
         estimates = {"fitted": fitted, "rbas": rbas, "premium": fitted * share, "share": share}
         return LiquidityPremiumResult(
-            details=quotes.rows.assign(**{k: self._expand(v) for k, v in estimates.items()}),
+            _rows=quotes.rows.reset_index(drop=True).assign(
+                **{k: self._expand(v) for k, v in estimates.items()}
+            ),
             bid_ask_model=first,
             spread_model=second,
             alternative_model=raw,
             alternative=alternative,
             audit=pd.Series(audit, name="quotes").rename_axis("rule"),
+            _index=quotes.rows.index,
             _price=mean_price(used, cell, second, regress("rbas").resid.to_numpy()),
         )
 

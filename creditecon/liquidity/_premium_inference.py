@@ -48,13 +48,13 @@ def mean_price(
     for rating, path in price.dropna().groupby(level="rating", observed=True):
         mine = (labels == rating)[pair_cell]
         weights = np.bincount(pair_cluster[mine], own[mine] / total[mine]) / len(path)
-        count = np.count_nonzero(np.bincount(pair_cluster[mine]))
+        count = len(np.unique(pair_cluster[mine]))
         error = np.linalg.norm(np.bincount(pair_cluster[mine], moves[mine])) / len(path)
         rows[rating] = {
             "estimate": path.mean(),
             "std_error": error if count > 1 and error > 0 else np.nan,
             # Clusters that carry little of the variation in RBAS count for less than one.
-            "df": float(np.clip(1 / (weights @ weights), 1, max(count - 1, 1))),
+            "df": max(min(1 / float(weights @ weights), count - 1), 1.0),
         }
     return pd.DataFrame(rows).T.rename_axis("rating")
 

@@ -8,6 +8,7 @@ import pandas as pd
 from ..core import plotting
 from ..core.errors import InputError
 from ..core.options import check_choice
+from ..panel._cross_section_results import date_ticks
 
 #: What can be summarised or plotted: its axis label, and the factor that gives that unit.
 LABELS = {
@@ -45,11 +46,7 @@ def _label(of: str, prefix: str = "") -> str:
 
 
 def _finish(ax: Any, of: str, prefix: str) -> Any:
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-
-    locator = AutoDateLocator(minticks=3, maxticks=9)
-    ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    date_ticks(ax)
     ax.axhline(1 if of == "rbas" else 0, **plotting.GUIDE)
     ax.set_ylabel(_label(of, prefix))
     if ax.get_legend_handles_labels()[0]:
@@ -88,7 +85,7 @@ def decomposition(ax: Any, medians: pd.DataFrame, rating: str) -> Any:
     ax.fill_between(scaled.index, 0, rest, color=plotting.SHADE, lw=0, label="Rest of the spread")
     ax.fill_between(scaled.index, rest, total, label="Liquidity premium", **plotting.fill_style(0))
     ax.plot(total, color="black", linewidth=0.6, **_marker(scaled))
-    return _finish(ax, "fitted", f"{rating} median ")
+    return _finish(ax, "fitted", f"{rating} ")
 
 
 def issuer_dots(ax: Any, dots: pd.DataFrame, of: str) -> Any:

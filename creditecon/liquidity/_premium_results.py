@@ -29,10 +29,6 @@ class LiquidityPremiumResult(Result):
 
     Attributes
     ----------
-    details : pandas.DataFrame
-        Indexed like the quotes: ``bond``, ``date``, the letter ``rating``, ``issuer`` and
-        ``financial`` where known, ``bid_ask`` (ask less bid, over bid), ``spread``, the ``fitted``
-        spread, ``rbas``, ``premium`` and ``share``.
     bid_ask_model, spread_model : CrossSectionsResult
         The regressions of the log bid-ask spread (Eq 1) and of the log credit spread (Eq 3), by
         date and rating. The price of illiquidity is ``spread_model.params["rbas"]``.
@@ -45,13 +41,24 @@ class LiquidityPremiumResult(Result):
         The quotes given, those lost to each rule, and those with a premium.
     """
 
-    details: pd.DataFrame
     bid_ask_model: CrossSectionsResult
     spread_model: CrossSectionsResult
     alternative_model: CrossSectionsResult
     alternative: pd.DataFrame
     audit: pd.Series
     _price: pd.DataFrame
+    _rows: pd.DataFrame
+    _index: pd.Index
+
+    @property
+    def details(self) -> pd.DataFrame:
+        """The premia with what they came from, indexed like the quotes.
+
+        The columns are ``bond``, ``date``, the letter ``rating``, ``issuer`` and ``financial``
+        where known, ``bid_ask`` (ask less bid, over bid), ``spread``, the ``fitted`` spread,
+        ``rbas``, ``premium`` and ``share``.
+        """
+        return self._rows.set_axis(self._index)
 
     @property
     def premia(self) -> pd.DataFrame:
@@ -59,7 +66,7 @@ class LiquidityPremiumResult(Result):
 
         Indexed like the quotes, with NaN where there is no estimate.
         """
-        return self.details[["rbas", "premium", "share"]].copy()
+        return self._rows[["rbas", "premium", "share"]].set_axis(self._index)
 
     def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return the mean price of illiquidity, the coefficient on RBAS, a row a rating.
@@ -71,7 +78,7 @@ class LiquidityPremiumResult(Result):
         return coefficient_frame(self._price["estimate"], self._price["std_error"], df, alpha)
 
     def _column(self, of: str) -> pd.Series:
-        return self.details[check_choice("of", of, plots.LABELS)]
+        return self._rows[check_choice("of", of, plots.LABELS)]
 
     def quantiles(
         self, of: str = "premium", q: float | Sequence[float] = _QUANTILES, freq: str | None = None
@@ -90,7 +97,7 @@ class LiquidityPremiumResult(Result):
         levels = [check_number("q", level, 0, 1) for level in np.atleast_1d(q).tolist()]
         if not levels:
             raise InputError("q is empty. Give at least one quantile.")
-        keys = [self.details[key].array for key in ("date", "rating")]
+        keys = [self._rows[key].array for key in ("date", "rating")]
         groups = self._column(of).groupby(keys, observed=True)
         table = groups.quantile(list(dict.fromkeys(levels))).unstack()
         table = table.rename_axis(index=["date", "rating"], columns="quantile")
@@ -100,8 +107,8 @@ class LiquidityPremiumResult(Result):
         """Return a column (RBAS in logs) at each lag, counted in the sample's dates."""
         values = self._column(of).to_numpy()
         values = np.log(values) if of == "rbas" else values
-        bonds = pd.factorize(self.details["bond"])[0]
-        dates, calendar = pd.factorize(self.details["date"], sort=True)
+        bonds = pd.factorize(self._rows["bond"])[0]
+        dates, calendar = pd.factorize(self._rows["date"], sort=True)
         known = np.flatnonzero(np.isfinite(values))
         cells = bonds * len(calendar) + dates
         lookup, padded = pd.Index(cells[known]), np.append(values[known], np.nan)
@@ -120,7 +127,7 @@ class LiquidityPremiumResult(Result):
             The autocorrelation's lag, in the sample's dates. It is NaN with under three pairs.
         """
         now, then = self._lagged(of, [0, check_int("lag", lag, 1)])
-        bond = self.details["bond"].array
+        bond = self._rows["bond"].array
         own = pd.Series(now).groupby(bond, observed=True)
         pairs = pd.DataFrame({"now": now + 0 * then, "then": then + 0 * now})
         pairs -= pairs.groupby(bond, observed=True).transform("mean")
@@ -145,13 +152,13 @@ class LiquidityPremiumResult(Result):
         return pd.Series(values, pd.Index(steps, name="lag"), float, name="autocorrelation")
 
     def _between(self, start: Any, end: Any) -> pd.DataFrame:
-        dates = self.details["date"]
+        dates = self._rows["date"]
         calendar = dates.drop_duplicates().sort_values()
         try:
             chosen = calendar.set_axis(calendar).loc[start:end]
         except (TypeError, ValueError, KeyError) as error:
             raise InputError(f"start and end must be dates; got {start!r} and {end!r}.") from error
-        return self.details[dates.isin(chosen).to_numpy()]
+        return self._rows[dates.isin(chosen).to_numpy()]
 
     def issuer_effects(self, start: Any = None, end: Any = None) -> pd.DataFrame:
         """Return a row an issuer, the most liquid first, from ``start`` to ``end`` if given.
@@ -204,7 +211,7 @@ class LiquidityPremiumResult(Result):
         ``of`` and ``freq`` are as in `quantiles`. ``financial`` keeps only the financial issuers
         (True) or only the others (False).
         """
-        rows = self.details.assign(value=self._column(of).to_numpy())
+        rows = self._rows.assign(value=self._column(of).to_numpy())
         if check_choice("financial", financial, (None, False, True)) is not None:
             if "financial" not in rows:
                 raise InputError("The quotes have no column that marks financial issuers.")
@@ -214,7 +221,7 @@ class LiquidityPremiumResult(Result):
 
     def _for_rating(self, table: Any, rating: str | None) -> tuple[Any, str]:
         """Return one rating's rows; by default, those of the rating with the most premia."""
-        counts = self.details["rating"][self.details["share"].notna().to_numpy()].value_counts()
+        counts = self._rows["rating"][self._rows["share"].notna().to_numpy()].value_counts()
         fitted = counts.index[counts > 0]
         rating = fitted[0] if rating is None else check_choice("rating", rating, sorted(fitted))
         return table.xs(rating, level="rating"), rating
@@ -266,7 +273,7 @@ class LiquidityPremiumResult(Result):
             history = self.persistence()
             long = history[history["dates"] >= history["dates"].quantile(0.75)].sort_values("mean")
             bonds = long.index[[len(long) * tenths // 10 for tenths in (1, 5, 9)]].unique()
-        rows = self.details.assign(value=self._column(of).to_numpy())
+        rows = self._rows.assign(value=self._column(of).to_numpy())
         rows = plots.chosen(rows, "bond", bonds).astype({"bond": object})
         return plots.lines(ax, rows.pivot(index="date", columns="bond", values="value"), of)
 
@@ -287,7 +294,7 @@ class LiquidityPremiumResult(Result):
 
     def _overview(self) -> pd.DataFrame:
         """Return each rating's size, and the means over dates of its daily medians."""
-        rows = self.details[self.details["share"].notna().to_numpy()]
+        rows = self._rows[self._rows["share"].notna().to_numpy()]
         daily = rows.groupby(["date", "rating"], observed=True)
         table = daily[["spread", "premium", "share"]].median().assign(bonds=daily.size())
         table["alternative"] = self.alternative["premium"]
@@ -304,7 +311,7 @@ class LiquidityPremiumResult(Result):
             "Alternative (bp)": overview["alternative"] * 1e4,
             "R²": overview["rsquared"],
         }
-        cluster = "issuer" if "issuer" in self.details else "bond"
+        cluster = "issuer" if "issuer" in self._rows else "bond"
         return [
             Table(
                 "Liquidity premium by rating",
@@ -312,7 +319,7 @@ class LiquidityPremiumResult(Result):
                 {"*": ".1f", "Bonds": ".0f", "Share": ".1%", "R²": ".2f"},
                 "Means over dates; spread, premium and share are each date's median across bonds. "
                 "The premium sets RBAS to zero, which extrapolates beyond the data: 99% of quotes "
-                f"have an RBAS above {self.details['rbas'].quantile(0.01):.2f}. The alternative "
+                f"have an RBAS above {self._rows['rbas'].quantile(0.01):.2f}. The alternative "
                 "compares the median bond with one at the 5th percentile of bid-ask spreads.",
             ),
             coefficient_table(

@@ -18,6 +18,15 @@ _LISTED = 20  # skipped groups that a summary shows
 _MOST_LINES = 12
 
 
+def date_ticks(ax: Any) -> None:
+    """Label a time axis with dates that are few and short enough not to overlap."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    locator = AutoDateLocator(minticks=3, maxticks=9)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CrossSectionsResult(Result):
     """A regression for each group. Tables have a row a group, in sorted order.
@@ -150,14 +159,16 @@ class CrossSectionsResult(Result):
         if not others and term in terms:
             low, high = self.conf_int().xs(term, level=-1).to_numpy().T
             ax.fill_between(x, low, high, color=plotting.SHADE, linewidth=0)
-        if not (is_dated(paths.index) or paths.index.dtype.kind in "iuf"):
+        if is_dated(paths.index):
+            date_ticks(ax)
+        elif paths.index.dtype.kind not in "iuf":
             step = 1 + len(x) // 12
             ax.set_xticks(x[::step], map(plotting.literal, paths.index[::step]))
         elif paths.index.dtype.kind in "iu":
             ax.xaxis.get_major_locator().set_params(integer=True)
         ax.axhline(0, **plotting.GUIDE)
         ax.set_xlabel("" if is_dated(paths.index) else plotting.literal(paths.index.name))
-        ax.set_ylabel(f"Coefficient on {plotting.literal(term)}" if term in terms else "R²")
+        ax.set_ylabel(f"Coefficient on\n{plotting.literal(term)}" if term in terms else "R²")
         return ax
 
     def _tables(self) -> list[Table]:

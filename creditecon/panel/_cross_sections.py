@@ -10,7 +10,7 @@ from ..core.errors import InputError, warn
 from ..core.inputs import as_frame, as_series, as_table
 from ..core.options import check_choice, check_int
 from ._cross_section_results import CrossSectionsResult
-from ._groups import as_names, encode_groups, key_column, sort_rows
+from ._groups import as_names, key_column, partition
 from ._terms import formula_terms, refuse_row_shifts, warn_left_out
 
 _BLOCK_ROWS = 8192  # rows gathered at a time, so that they are still in the cache when fitted
@@ -115,7 +115,8 @@ class CrossSections:
             )
         if not keys or len({key.name for key in keys}) < len(keys):
             raise InputError("by must name at least one column, and none twice.")
-        self._codes, self._groups = encode_groups(keys)
+        self._parts = partition(keys)
+        self._groups = self._parts.groups
         if self._groups.empty:
             raise InputError("There are no groups: the table is empty, or no row has a label.")
         if len(names) * max(len(self._groups), len(names) * 10) > _MAX_COEFFICIENTS:
@@ -139,7 +140,7 @@ class CrossSections:
         """
         result = self._fit(cov_type, min_nobs)
         if result.n_missing:
-            unusable = self._codes < 0
+            unusable = np.any([key.isna().to_numpy() for key in self._keys], axis=0)
             for column in (self._y, *self._terms):
                 unusable |= ~np.isfinite(column.to_numpy())
             warn_left_out(np.flatnonzero(unusable), [self._y, *self._terms, *self._keys])
@@ -163,21 +164,20 @@ class CrossSections:
         min_nobs = check_int("min_nobs", min_nobs)
         groups, first = self._groups, int(self._intercept)
         columns = [column.to_numpy() for column in (*self._terms, self._y)]
-        order, starts = sort_rows(self._codes, len(groups))
+        starts = self._parts.starts
         coef, variance = np.full((2, len(groups), len(self._names)), np.nan)
-        sums, resid = np.full((len(groups), 4), np.nan), np.full(len(order), np.nan)
-        edges = np.flatnonzero(np.diff(starts[:-1] // _BLOCK_ROWS, prepend=-1))
-        for low, high in pairwise([*edges, len(groups)]):
-            rows = order[starts[low] : starts[high]]
-            where = _as_slice(rows)
-            block = np.empty((first + len(columns), len(rows)))
-            block[:first] = 1.0
+        sums, resid = np.full((len(groups), 4), np.nan), np.full(len(self._y), np.nan)
+        edges = [*np.flatnonzero(np.diff(starts[:-1] // _BLOCK_ROWS, prepend=-1)), len(groups)]
+        block = np.ones((first + len(columns), np.diff(starts[edges]).max()))
+        for low, high in pairwise(edges):
+            rows, bounds = self._parts.rows(low, high), starts[low : high + 1] - starts[low]
             for target, column in zip(block[first:], columns, strict=True):
-                target[:] = column[where]
-            errors, bounds = np.full(len(rows), np.nan), starts[low : high + 1] - starts[low]
+                target[: bounds[-1]] = column[rows]
+            errors = np.full(bounds[-1], np.nan)
             out = (coef[low:high], variance[low:high], sums[low:high], errors)
             fit_groups(block, bounds, self._intercept, robust, min_nobs, *out)
-            resid[where] = errors
+            resid[rows] = errors
+        coef, variance, sums = (part[self._parts.stretch] for part in (coef, variance, sums))
         nobs, rank, ssr, total = sums.T
         return CrossSectionsResult(
             dependent=str(self._y.name),
@@ -189,14 +189,7 @@ class CrossSections:
             df_resid=pd.Series((nobs - rank).astype(int), groups, name="df_resid"),
             resid=pd.Series(resid, self._y.index, name="resid", copy=False),
             fittedvalues=pd.Series(columns[-1] - resid, self._y.index, name="fitted", copy=False),
-            n_missing=len(order) - int(nobs.sum()),
+            n_missing=len(resid) - int(nobs.sum()),
             cov_type=cov_type,
             _intercept=self._intercept,
         )
-
-
-def _as_slice(rows: Any) -> Any:
-    """Return consecutive rows as a slice, which copies faster, and others as they are."""
-    if rows[-1] - rows[0] == len(rows) - 1 and (np.diff(rows) == 1).all():
-        return slice(rows[0], rows[-1] + 1)
-    return rows

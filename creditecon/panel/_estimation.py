@@ -95,8 +95,10 @@ def run_linearmodels(spec: Specification, y: FloatArray, x: FloatArray, **option
     if not spec.effects:
         return panel.PooledOLS(*data, check_rank=False).fit(**options)
     kinds: dict[str, Any] = {}
-    others = []
-    for codes in spec.effects.values():
+    effects, others = sorted(spec.effects.values(), key=np.max, reverse=True), []
+    if _is_nested(effects[0], effects[-1]):  # the finer effect absorbs the coarser
+        effects = effects[:1]
+    for codes in effects:
         if np.array_equal(codes, spec.entities):
             kinds["entity_effects"] = True
         elif np.array_equal(codes, spec.periods):

@@ -40,21 +40,23 @@ def _as_date(event: Any, index: pd.Index) -> Any:
 
 
 def _spans(index: pd.Index) -> tuple[pd.Index, pd.Index]:
-    """Return the first and last moment that each row stands for."""
+    """Return the first and last moment that each row stands for.
+
+    A daily row is its day. A longer period is dated by its first day, or else ends on its date.
+    """
     stamps = timestamps(index)
-    if not is_dated(index):
+    if isinstance(index, pd.PeriodIndex):
+        return index.start_time, index.end_time
+    if not is_dated(index) or not stamps.normalize().is_unique:
         return stamps, stamps
-    if not isinstance(index, pd.PeriodIndex):
-        period = {"monthly": "M", "quarterly": "Q", "annual": "Y"}.get(frequency(index) or "")
-        if period and (stamps.to_period(period).start_time == stamps).all():
-            index = stamps.to_period(period)
-        elif period and stamps.is_month_end.all():
-            return stamps.to_period("M").start_time, stamps.to_period("D").end_time
-        elif stamps.normalize().is_unique:
-            index = stamps.to_period("D")
-        else:
-            return stamps, stamps
-    return index.start_time, index.end_time
+    days, freq = stamps.to_period("D"), frequency(index) or ""
+    if period := {"monthly": "M", "quarterly": "Q", "annual": "Y"}.get(freq):
+        periods = stamps.to_period(period)
+        if (periods.start_time == stamps).all():
+            return periods.start_time, periods.end_time
+    elif freq != "weekly":
+        return days.start_time, days.end_time
+    return (days[:-1] + 1).start_time.insert(0, stamps[0]), days.end_time
 
 
 def place_events(

@@ -17,6 +17,10 @@ from ._event_dates import ALL, describe_moves
 _MOST_NAMED = 6  # events past which a plot draws them alike
 
 
+def _deviation(draws: FloatArray) -> float:
+    return float(draws.std(ddof=1)) if len(draws) > 1 else np.nan
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class EventStudyResult(Result):
     """Changes around events, beside those around ordinary dates.
@@ -57,24 +61,25 @@ class EventStudyResult(Result):
         """
         keys = self._changes.index
         frame = self._changes.assign(
-            pvalue=[self._test(*key, "change").pvalue for key in keys],
-            relative_pvalue=[self._test(*key, "relative").pvalue for key in keys],
+            pvalue=[self._test(key, "change").pvalue for key in keys],
+            relative_pvalue=[self._test(key, "relative").pvalue for key in keys],
         )
         return frame[["nobs", "before", "after", "change", "pvalue", "relative", "relative_pvalue"]]
 
-    def _excess(self, event: str, group: Any, kind: str) -> tuple[float, FloatArray]:
+    def _excess(self, key: tuple[str, Any], kind: str) -> tuple[float, FloatArray]:
         """Return the event's change and the placebos', each less the ordinary mean."""
-        usual = self.ordinary.at[group, kind]
-        change = self._changes.at[(event, group), kind]
-        return change - usual, self._placebos[event, group, kind] - usual
+        usual = self.ordinary.at[key[1], kind]
+        change = self._changes.at[key, kind]
+        return change - usual, self._placebos[*key, kind] - usual
 
-    def _test(self, event: str, group: Any, kind: str) -> HypothesisTest:
-        stat, draws = self._excess(event, group, kind)
+    def _test(self, key: tuple[str, Any], kind: str) -> HypothesisTest:
+        stat, draws = self._excess(key, kind)
+        unit = _deviation(draws) if _deviation(draws) > 0 else 1.0
         return HypothesisTest._from_draws(
-            stat,
-            draws,
+            stat / unit,
+            draws / unit,
             tail="both",
-            name="Excess change" if kind == "change" else "Excess relative change",
+            name="Standardised change" if kind == "change" else "Standardised relative change",
             null_hypothesis="the series move around the event as they do around ordinary dates",
             method=f"{len(draws):,} placebo dates, each shared by all the series",
         )
@@ -82,7 +87,9 @@ class EventStudyResult(Result):
     def test(
         self, event: str | None = None, group: Any = ALL, *, relative: bool = False
     ) -> HypothesisTest:
-        """Return the two-sided placebo test of the mean change, less its ordinary mean.
+        """Return the two-sided placebo test of the mean change.
+
+        The statistic is the change less its ordinary mean, over the placebos' standard deviation.
 
         Parameters
         ----------
@@ -96,7 +103,7 @@ class EventStudyResult(Result):
         labels = list(self._changes.index.unique("event"))
         event = labels[-1] if event is None else check_choice("event", event, labels)
         group = check_choice("group", group, self.ordinary.index)
-        return self._test(event, group, "relative" if relative else "change")
+        return self._test((event, group), "relative" if relative else "change")
 
     def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return a row an event and group: estimate, std_error, stat, pvalue, ci_low and ci_high.
@@ -107,12 +114,11 @@ class EventStudyResult(Result):
         check_alpha(alpha)
         rows = []
         for key in self._changes.index:
-            excess, draws = self._excess(*key, "change")
+            excess, draws = self._excess(key, "change")
             rank = int(alpha * (len(draws) + 1) + 1e-9)
             reach = np.sort(np.abs(draws))[-rank] if rank else np.inf
-            error = draws.std(ddof=1) if len(draws) > 1 else np.nan
-            pvalue = self._test(*key, "change").pvalue
-            rows.append((excess, error, pvalue, excess - reach, excess + reach))
+            pvalue = self._test(key, "change").pvalue
+            rows.append((excess, _deviation(draws), pvalue, excess - reach, excess + reach))
         columns = ["estimate", "std_error", "pvalue", "ci_low", "ci_high"]
         frame = pd.DataFrame(rows, self._changes.index, columns)
         frame.insert(2, "stat", frame["estimate"] / frame["std_error"])
@@ -156,16 +162,18 @@ class EventStudyResult(Result):
             f"{describe_moves(self.events)}"
         )
         usual = ["One day", "One day, relative", "Event span", "Its std. dev.", "Relative", "Dates"]
+        typical = self.ordinary.at[ALL, "std"]
+        digits = int(np.clip(2 - np.floor(np.log10(typical)), 0, 10)) if typical > 0 else 4
         return [
             Table(
                 f"Changes in {self.name} around the events",
                 self.changes.set_axis(headings, axis=1),
-                {"p-value": "p", "Relative": ".2%", "Its p-value": "p"},
+                {"*": f".{digits}f", "p-value": "p", "Relative": ".2%", "Its p-value": "p"},
                 notes.strip(),
             ),
             Table(
                 f"Mean changes in {self.name} on ordinary days",
                 self.ordinary.set_axis(usual, axis=1),
-                {"One day, relative": ".3%", "Relative": ".3%"},
+                {"*": f".{digits + 1}f", "One day, relative": ".3%", "Relative": ".3%"},
             ),
         ]

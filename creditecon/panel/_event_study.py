@@ -231,7 +231,7 @@ class EventStudy:
             for name, at in events.items():
                 changes[name, group] = {k: _row_means(v[at]).item() for k, v in moves.items()}
                 changes[name, group]["nobs"] = int(moves["nobs"][at].max())
-                paths[name, group] = _row_means(around[np.isin(rows, at)].T)
+                paths[name, group] = around[np.isin(rows, at)].mean(axis=0)
                 for kind in ("change", "relative"):
                     placebos[name, group, kind] = _shifted_means(moves[kind], ordinary, at)
         if usual[ALL]["dates"] < _FEWEST_PLACEBOS:

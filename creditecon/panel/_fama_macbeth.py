@@ -56,7 +56,7 @@ def _automatic_lags(deviations: FloatArray) -> int:
     periods, square = len(deviations), deviations @ deviations
     if square == 0:
         return 0
-    rho = deviations[1:] @ deviations[:-1] / square
+    rho = float(deviations[1:] @ deviations[:-1] / square)
     rho = min(max(rho + (1 + 3 * rho) / periods, 0.0), 0.9999)
     bandwidth = 2 * 1.1447 * (4 * rho**2 / (1 - rho**2) ** 2 * periods) ** (1 / 3)
     return max(min(round(bandwidth), periods // 2), 1) - 1

@@ -16,8 +16,7 @@ _NULL = "the entity effects are uncorrelated with the regressors"
 def hausman(spec: Specification, method: str) -> HypothesisTest:
     """Test the entity effects of ``spec``, whether it treats them as fixed or as random."""
     entity = {spec.entity_labels.name: spec.entities}
-    one_way = len(spec.effects) == 1 and np.array_equal(*spec.effects.values(), spec.entities)
-    if spec.effects and not one_way:
+    if not all(np.array_equal(codes, spec.entities) for codes in spec.effects.values()):
         raise InputError(
             "The Hausman test compares fixed and random effects of the entity alone. Put other "
             "effects in the formula, as C(column)."

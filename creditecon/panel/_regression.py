@@ -13,7 +13,7 @@ from ..core.options import check_choice, check_int
 from ._estimation import Specification
 from ._groups import as_names, check_unique, encode, encode_groups, key_column, ordered_time
 from ._regression_results import PanelResult, build_result
-from ._terms import shift_within, warn_left_out
+from ._terms import has_shifts, shift_within, warn_left_out
 
 _COV_TYPES = ("clustered", "driscoll_kraay", "robust", "unadjusted")
 
@@ -108,7 +108,9 @@ def panel_regression(
         clusters = [entity]
     if table.empty:
         raise InputError("Too few rows: the table is empty.")
-    ids = [key_column(table, entity), ordered_time(key_column(table, time))]
+    ids = [key_column(table, entity), key_column(table, time)]
+    if cov_type == "driscoll_kraay" or has_shifts(formula):
+        ids[1] = ordered_time(ids[1])
     if entity == time:
         raise InputError(f"entity and time must be different columns; both are '{entity}'.")
     keys = {name: key_column(table, name) for name in (*fixed, *clusters)}

@@ -34,6 +34,11 @@ def refuse_row_shifts(formula: str, remedy: str) -> None:
         )
 
 
+def has_shifts(formula: str) -> bool:
+    """Whether the formula calls ``lag()`` or ``diff()``."""
+    return bool(_SHIFT.search(_masked(formula)))
+
+
 def shift_within(
     formula: str, table: pd.DataFrame, entity: IntArray, time: IntArray
 ) -> tuple[str, pd.DataFrame]:

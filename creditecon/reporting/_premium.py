@@ -250,7 +250,9 @@ def premium_report(
                 overview,
                 price,
                 Chart.draw("The median premium by rating", *medians),
-                Chart.draw("The spread and its parts", *each_rating(result.plot_decomposition)),
+                Chart.draw(
+                    "The median spread and its parts", *each_rating(result.plot_decomposition)
+                ),
             ],
         ),
         Section(
