@@ -1,8 +1,8 @@
 """The error-correction model with one response to the error in each regime."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -49,8 +49,13 @@ class _FixedRegressors:
 
     @classmethod
     def build(
-        cls, search: Search, error: FloatArray, thresholds: FloatArray, design: FloatArray, y: Any
-    ) -> "_FixedRegressors":
+        cls,
+        search: Search,
+        error: FloatArray,
+        thresholds: FloatArray,
+        design: FloatArray,
+        y: FloatArray,
+    ) -> Self:
         start = len(error) - len(design)
         variable, level = search.lagged_variable(error, start), error[start - 1 : -1] / error.std()
         basis, order = orthonormal(np.column_stack([level, design])), np.argsort(variable)
@@ -102,7 +107,7 @@ def _lags_by_variable(lags: Any, names: list[str]) -> dict[str, int]:
                 f"lags must name each variable ({', '.join(names)}); it names {', '.join(lags)}."
             )
         lags = [lags[name] for name in names]
-    elif isinstance(lags, str) or not isinstance(lags, Sequence | np.ndarray):
+    elif np.array(lags, dtype=object).ndim == 0:
         lags = [lags] * len(names)
     if len(lags) != len(names):
         raise InputError(

@@ -237,12 +237,11 @@ class ThresholdCointegration:
         return result
 
     def _nulls(self, lags: int, gaussian: bool) -> dict[str, nulls.Null]:
-        y, x, terms = (part.to_numpy(float) for part in (self._y, self._x, self._terms))
+        fitted = self._search, self._error
+        x, terms = self._x.to_numpy(float), self._terms.to_numpy(float)
         return {
-            "cointegration": nulls.no_cointegration(self._search, y, x, terms, gaussian=gaussian),
-            "symmetry": nulls.symmetry(
-                self._search, self._error, lags, np.hstack([terms, x]), gaussian=gaussian
-            ),
+            "cointegration": nulls.no_cointegration(*fitted, x, terms, gaussian=gaussian),
+            "symmetry": nulls.symmetry(*fitted, lags, np.hstack([terms, x]), gaussian=gaussian),
         }
 
     def _repeated_steps(self) -> str:

@@ -82,15 +82,17 @@ class Null:
 
 
 def no_cointegration(
-    search: Search, y: FloatArray, x: FloatArray, terms: FloatArray, *, gaussian: bool
+    search: Search, error: FloatArray, x: FloatArray, terms: FloatArray, *, gaussian: bool
 ) -> Null:
     """Model the series as integrated and not cointegrated; ``terms`` are the constant and trend.
 
     The differences follow a vector autoregression. Its drift is fitted, so that it is not taken
     for persistence, and left out of the simulation: a trend in the regression removes any drift.
+    The equilibrium error stands in for y. That leaves every simulated residual as it is, and is
+    more accurate when x explains y closely.
     """
     held = _deterministic(x)
-    levels = np.column_stack([x[:, ~held], y])
+    levels = np.column_stack([x[:, ~held], error])
     steps = np.diff(levels, axis=0)
     scales = np.sqrt(np.mean(steps**2, axis=0))
     steps = steps / scales
@@ -104,7 +106,7 @@ def no_cointegration(
         moves = np.diff(x[:, held], axis=0)
         uneven = np.ptp(moves, axis=0) > _EXACT * np.abs(moves).max(axis=0)
         drift = np.column_stack([np.ones(len(steps)), moves[:, uneven]])
-        longest = max(default_max_lags(len(y)), search.lags or search.max_lags)
+        longest = max(default_max_lags(len(error)), search.lags or search.max_lags)
         shocks, coefs = _sieve(project_off(steps, orthonormal(drift)), longest)
     return Null(
         search=search,

@@ -136,7 +136,7 @@ class ThresholdResult(RegressionResult):
         past = lagged(np.concatenate([np.zeros(lags), resid]), lags, lags)
         left = project_off(resid, orthonormal(np.hstack([design, past])))
         stat = self.nobs * (1 - left @ left / self.ssr)
-        return _autocorrelation_test("Breusch-Godfrey", stat, lags)
+        return _autocorrelation_test("Breusch-Godfrey", float(stat), lags)
 
     def lag_table(self, max_lags: int | None = None) -> pd.DataFrame:
         """Compare orders 0 to ``max_lags`` on their common sample, holding the threshold fixed.

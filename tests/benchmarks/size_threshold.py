@@ -13,13 +13,18 @@ import itertools
 import sys
 import warnings
 import zlib
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 from statsmodels.tsa.stattools import coint
 
 import creditecon as ce
+from creditecon.cointegration._threshold_bootstrap import no_cointegration, symmetry
+from creditecon.cointegration._threshold_kernels import best_order
+from creditecon.cointegration._threshold_search import tie_tolerance
 from creditecon.core.parallel import generator, parallel_map
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
@@ -36,16 +41,26 @@ def gaussian_fit(length, regressors, model, replications=1999, **options):
     return fitted.fit(replications, method="gaussian")
 
 
-def bootstrap_tests(fitted, speeds, bootstrap, seed):
-    """Return the statistics, the lags and the p-values of ``fit``, skipping the null not needed."""
-    search, error = fitted._search, fitted._error
-    (phi, t_max, f), lags = search.statistics(error[None], 1.0)[0], search.choose_lags(error)[0]
-    nulls, extreme = fitted._nulls(lags, gaussian=False), {}
+def bootstrap_tests(template, y, x, speeds, bootstrap, seed):
+    """Return Φ, F, the lags and the p-values of a fit with the options of ``template``.
+
+    This is ``fit`` without its tables and without the null that is not needed, which saves two
+    thirds of the time. The last sample of each batch checks it against ``fit``.
+    """
+    terms, x = template._terms.to_numpy(), np.empty((len(y), 0)) if x is None else x
+    regressors = np.hstack([terms, x])
+    error = y - regressors @ np.linalg.lstsq(regressors, y, rcond=None)[0]
+    search = replace(template._search, tolerance=tie_tolerance(error, np.abs(y).max()))
+    ssr = search.profile(error, search.max_lags)[1]
+    lags = best_order(ssr, len(y) - search.start(search.max_lags), 2.0)
+    (phi, t_max, f), extreme = search.statistics(error[None], 1.0)[0], {}
     if speeds != SYMMETRIC:
-        draws = nulls["cointegration"](generator(seed, 0, 0), bootstrap)
+        null = no_cointegration(search, error, x, terms, gaussian=False)
+        draws = null(generator(seed, 0, 0), bootstrap)
         extreme |= {"Φ": draws[:, 0] >= phi, "t-max": draws[:, 1] <= t_max}
     if speeds != UNRELATED:
-        extreme["Symmetry"] = nulls["symmetry"](generator(seed, 1, 0), bootstrap)[:, 2] >= f
+        null = symmetry(search, error, lags, regressors, gaussian=False)
+        extreme["Symmetry"] = null(generator(seed, 1, 0), bootstrap)[:, 2] >= f
     return phi, f, lags, {name: (1 + e.sum()) / (1 + bootstrap) for name, e in extreme.items()}
 
 
@@ -54,23 +69,22 @@ def rejections(batch, *, cell, speeds, table, bootstrap):
     length, regressors, errors, model, trend = cell
     rng, rows = generator(1, zlib.crc32(repr((cell, speeds)).encode()), batch), []
     warnings.simplefilter("ignore", ce.CrediteconWarning)
-    for _ in range(BATCH):
-        y, x = sample(rng, length, regressors, speeds, errors, momentum=model == "mtar")
-        fitted, seed = (
-            ce.ThresholdCointegration(y, x, model=model, trend=trend),
-            rng.integers(2**31),
-        )
-        phi, f, lags, pvalues = bootstrap_tests(fitted, speeds, bootstrap, seed)
-        df = length - fitted._search.start(lags) - lags - 2
+    draw = functools.partial(sample, rng, length, regressors, speeds, errors)
+    samples = [(*draw(momentum=model == "mtar"), rng.integers(2**31)) for _ in range(BATCH)]
+    last = ce.ThresholdCointegration(*samples[-1][:2], model=model, trend=trend)
+    for y, x, seed in samples:
+        phi, f, lags, pvalues = bootstrap_tests(last, y, x, speeds, bootstrap, seed)
+        df = length - last._search.start(lags) - lags - 2
         row = {name: pvalue <= 0.05 for name, pvalue in pvalues.items()}
         if speeds != SYMMETRIC:
             row["Φ, Gaussian"], row["Φ, F table"] = phi > table, fdtrc(2, df, phi) <= 0.05
-            peer = coint(y, x, trend, maxlag=lags, autolag=None)[1] if regressors else None
-            row["statsmodels"] = peer <= 0.05 if regressors else float("nan")
+            row["statsmodels"] = (
+                coint(y, x, trend, maxlag=lags, autolag=None)[1] <= 0.05 if regressors else np.nan
+            )
         if speeds != UNRELATED:
             row["Symmetry, F table"] = fdtrc(1, df, f) <= 0.05
         rows.append(row)
-    res = fitted.fit(bootstrap, seed=seed)
+    res = last.fit(bootstrap, seed=seed)
     public = {"Φ": res.cointegration, "t-max": res.t_max, "Symmetry": res.symmetry}
     assert pvalues == {name: public[name].pvalue for name in pvalues} and df == res.df_resid
     return pd.DataFrame(rows)
