@@ -262,7 +262,7 @@ def asymmetry_finding(when: str, fits: dict[Any, ThresholdResult]) -> str:
             continue
         tests = f"{res.symmetry}; textbook {str(res.symmetry_textbook).partition(', ')[2]}"
         if not res.cointegration.rejects():
-            parts.append(f"{name} shows no significant reversion ({res.cointegration})")
+            parts.append(f"reversion is not established for {name} ({res.cointegration})")
         elif res.symmetry.rejects():
             side = "below" if res.params["rho_below"] < res.params["rho_above"] else "above"
             parts.append(f"{name} reverts faster {side} the threshold ({tests})")
@@ -307,7 +307,7 @@ def evidence(paper: Replication, yields: pd.DataFrame, frequency: str, options: 
     paper.section(title, tests_table(title, on_ardl, notes))
 
     notes = "The printed lags, with thresholds estimated."
-    blocks: list[str | Table] = [tests_table(f"The paper's sample, {frequency}", fits, notes)]
+    blocks: list[str | Table] = [tests_table(f"Ours: tests to 2003, {frequency}", fits, notes)]
     paper.findings.append(asymmetry_finding(f"on the paper's {frequency} sample", fits))
     later = table.loc[sample.span[1] :, ["SP Aaa", "SP Baa", "ISP Baa", *RATES]][1:]
     later = later[later.notna().all(axis=1).cummin()]
@@ -315,7 +315,7 @@ def evidence(paper: Replication, yields: pd.DataFrame, frequency: str, options: 
         when = f"{frequency}, {str(later.index[0])[:10]} to {str(later.index[-1])[:10]}"
         fits = {c: threshold_model(later, *c).fit(**inference) for c in lags if c[0] in later}
         notes = f"{len(later):,} rows. Lags by AIC, with thresholds estimated."
-        blocks.append(tests_table(f"Since the paper, {when}", fits, notes))
+        blocks.append(tests_table(f"Ours: tests since 2003, {when}", fits, notes))
         paper.findings.append(asymmetry_finding(when, fits))
     else:
         blocks.append(
@@ -352,7 +352,8 @@ def figure_1() -> Chart:
             ax.set_title(f"{group}, {maturity} years", size="medium")
     figure.supxlabel("Firm value, as a share of its value at issue", size="medium")
     figure.legend(handles=axes[0, 0].lines[:4], loc="outside upper center", ncols=4, frameon=False)
-    return Chart("Figure 1. Claims on the firm at δ = 0.25 and r = 5%. Grey: the barrier.", figure)
+    caption = "Figure 1. Claims on the firm at δ = 0.25 and r = 5%; σ is 0.3 above and 0.45 below."
+    return Chart(f"{caption} The grey line is the barrier.", figure)
 
 
 def figure_2(seed: int) -> Chart:
@@ -391,8 +392,9 @@ def simulated_asymmetry(paper: Replication, options: Options) -> None:
     """Run the paper's M-TAR test on its own model, with and without the barrier option."""
     paths, rows = 4 if options.quick else 250, {}
     for group, months, delta in itertools.product(GROUPS, (60, 605), (0.25, 0.0)):
+        seed = len(GROUPS) * options.seed + list(GROUPS).index(group)
         market = hybrid(group, delta).simulate_spreads(
-            GROUPS[group][0], 0.3, 10, 0.05, periods=months - 1, paths=paths, seed=options.seed
+            GROUPS[group][0], 0.3, 10, 0.05, periods=months - 1, paths=paths, seed=seed
         )
         outcomes = []
         for path, spread in market.items():
@@ -416,7 +418,7 @@ def simulated_asymmetry(paper: Replication, options: Options) -> None:
         "The paper takes fast reversion below the threshold as evidence for its barrier option, "
         "which the classical model could not produce. In both models the spread is a function of "
         "firm value, a random walk, so neither has an equilibrium to revert to.",
-        Table("M-TAR tests on the model's spreads (synthetic data)", shares, {"*": ".1%"}, notes),
+        Table("Ours: M-TAR tests on the model (synthetic data)", shares, {"*": ".1%"}, notes),
     )
     found = shares["Faster below"].xs(605, level="Months").groupby("Model").mean()
     paper.findings.append(

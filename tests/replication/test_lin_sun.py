@@ -92,7 +92,7 @@ def test_page_has_the_figures_and_our_additions(paper, tmp_path):
     page = paper.save(tmp_path).read_text(encoding="utf-8")
     for text in ("Figure 1.", "Figure 2.", "Figure 3.", "ARDL residuals, weekly", "synthetic data"):
         assert text in page
-    assert "Since the paper, monthly, 2003-10 to 2016-09" in page
+    assert "tests since 2003, monthly, 2003-10 to 2016-09" in page
     assert "carried forward over a missing week: 4" in page
 
 
