@@ -41,7 +41,7 @@ def _firm_traded(daily: Daily, starts: IntArray, traded_rows: IntArray) -> Float
 def rolling_measures(daily: Daily, window: int, risk: str, min_days: int) -> pd.DataFrame:
     """Lay the daily statistics on each bond's business days, and roll the window over them."""
     days = np.maximum(daily.last - daily.first + 1, 0)
-    starts = np.cumulative_sum(days, include_initial=True)
+    starts = np.r_[0, days.cumsum()]
     if (rows := starts[-1]) > MAX_BOND_DAYS:
         raise InputError(
             f"The measures would have {rows:,} bond-days, and the limit is {MAX_BOND_DAYS:,}. Give "

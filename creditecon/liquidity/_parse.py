@@ -128,8 +128,8 @@ def _flags(sql: Mapping[str, str], layout: int) -> dict[str, str]:
         return f"coalesce({_text(sql[name])} IN ({listed}), false)" if name in sql else "false"
 
     size = sql["entrd_vol_qt"]
-    capped = f"(TRY_CAST({size} AS DOUBLE) IS NULL AND coalesce({_text(size)} LIKE '%+', false))"
-    flags = {"capped": f"{capped} OR {equals('capped', 'TRUE', '1', '1.0', 'Y')}"}
+    capped = f"CASE WHEN TRY_CAST({size} AS DOUBLE) IS NULL THEN {_text(size)} LIKE '%+' END"
+    flags = {"capped": f"coalesce({capped}, false) OR {equals('capped', 'TRUE', '1', '1.0', 'Y')}"}
     if layout != PLAIN:
         strict = layout == ENHANCED and "wis_fl" in sql
         flags["when_issued"] = f"NOT {equals('wis_fl', 'N')}" if strict else equals("wis_fl", "Y")
@@ -146,19 +146,20 @@ def _flags(sql: Mapping[str, str], layout: int) -> dict[str, str]:
 
 
 def _for_duckdb(column: pd.Series) -> Any:
-    """Return a column as numbers, timestamps or categories of text, which any DuckDB reads."""
+    """Return a column as numbers, timestamps or Python strings, which any DuckDB reads."""
     if column.dtype.kind == "m":
         column = pd.Timestamp(0) + column
     if column.dtype.kind == "M":
         return pd.DatetimeIndex(column).tz_localize(None).as_unit("us").to_numpy()
     if column.dtype.kind in "fiu":
         return column.to_numpy(float, na_value=np.nan)
+    if isinstance(column.dtype, pd.StringDtype):
+        return pd.Series(column.to_numpy(object, na_value=""), dtype=object)
     codes, distinct = pd.factorize(column)
     texts = [
         v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in distinct.tolist()
     ]
-    positions, names = pd.factorize(np.array([*texts, ""], object))
-    return pd.Categorical.from_codes(positions[codes], pd.Index(names, dtype=object))
+    return pd.Series(np.array([*texts, ""], object)[codes], dtype=object)
 
 
 @dataclass(frozen=True, eq=False)

@@ -129,6 +129,8 @@ class _Cleaner:
         """
         number = self.r["number"]
         source = np.flatnonzero(senders)
+        if not len(source):
+            return source, source
         target = np.flatnonzero(among & np.isin(key, key[source], kind="table"))
         pairs = pd.merge(
             pd.DataFrame({"key": key[source], "number": self.r[field][source], "source": source}),

@@ -91,7 +91,7 @@ class Tape(Sequence[Records]):
             self._could_be_hhmmss &= bool(((bare % 100 < 60) & (bare % 10_000 < 6000)).all())
         codes = np.array([self._codes.setdefault(name, len(self._codes)) for name in names])
         counts = np.bincount(records["bond"], minlength=len(names))
-        self._chunks.append((codes, self._stored + np.cumulative_sum(counts, include_initial=True)))
+        self._chunks.append((codes, self._stored + np.r_[0, counts.cumsum()]))
         self._store.write(records.take(np.argsort(records["bond"], kind="stable")).data)
         self._stored += len(records)
 
