@@ -156,6 +156,7 @@ def bounds_statistics(
     paths: FloatArray,
     turns: int,
     cumulate: int,
+    impact: float,
     unlagged: FloatArray,
     tested: int,
     order: IntArray,
@@ -167,10 +168,11 @@ def bounds_statistics(
     """Return F, t and F on x for ``paths`` (sets by series by dates), ``turns`` draws a set.
 
     In a set's first draw y is its first series, in the next its second, and so on. Counting from
-    y, ``cumulate`` series are given as changes and the rest as levels. ``unlagged`` has a row a
-    term, and F tests its last ``tested``. With ``width`` 0 the model is ``order``, from date
-    ``start``. Otherwise orders up to ``order`` are searched as `search_grid` does, and the winner
-    is refitted from date ``earliest`` or as soon after as its lags allow.
+    y, ``cumulate`` series are given as changes and the rest as levels; y then gains ``impact``
+    times each regressor that may have lags. ``unlagged`` has a row a term, and F tests its last
+    ``tested``. With ``width`` 0 the model is ``order``, from date ``start``. Otherwise orders up to
+    ``order`` are searched as `search_grid` does, and the winner is refitted from date ``earliest``
+    or as soon after as its lags allow.
     """
     draws, blocks, end = len(paths) * turns, paths.shape[1], paths.shape[2]
     terms, k = len(unlagged), blocks - 1
@@ -213,6 +215,11 @@ def bounds_statistics(
             else:
                 for t in range(end):
                     level[t], change[t], running = path[t], path[t] - running, path[t]
+            if i and impact and order[i]:
+                y_level, y_change = series[target - 1], series[target]
+                for t in range(end):
+                    y_level[t] += impact * level[t]
+                    y_change[t] += impact * change[t]
         _cross_products(series, rows, lags, start, gram)
         if width:
             _load_largest(gram, largest, work, stack[0])
@@ -242,13 +249,14 @@ def bounds_statistics(
 def autoregress(
     initial: FloatArray, slopes: FloatArray, drift: FloatArray, resid: FloatArray, signs: FloatArray
 ) -> FloatArray:
-    """Run a VAR in levels on from ``initial``, once for each row of ``signs``.
+    """Run a VAR in levels on from ``initial``, once for each draw of ``signs``.
 
     Arrays are dates by series; ``slopes[i]`` holds equation i's coefficients in that layout,
-    flattened, the oldest lag first. The result is draws by series by dates.
+    flattened, the oldest lag first. ``resid`` stacks two such arrays, and a draw has a row of signs
+    for each. The result is draws by series by dates.
     """
     start, blocks = initial.shape
-    end, span = start + len(resid), slopes.shape[1]
+    end, span = start + len(drift), slopes.shape[1]
     paths, flat = np.empty((len(signs), blocks, end)), np.empty(end * blocks)
     for draw in range(len(signs)):
         for t in range(end):
@@ -257,7 +265,9 @@ def autoregress(
                 if t < start:
                     value = initial[t, i]
                 else:
-                    value = drift[t - start, i] + signs[draw, t - start] * resid[t - start, i]
+                    value = drift[t - start, i]
+                    for part in range(2):
+                        value += signs[draw, part, t - start] * resid[part, t - start, i]
                     for j in range(span):
                         value += slopes[i, j] * flat[np.uint64(now - span + j)]
                 flat[now + i] = paths[draw, i, t] = value

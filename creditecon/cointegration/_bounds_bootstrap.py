@@ -99,12 +99,17 @@ def null_model(
         short_run[i, series : series + used], long_run[i, 1:] = coef[:used], vectors @ coef[used:]
         drift[:, i] -= (level - gap) @ long_run[i, 1:]
 
+    # y's error and x's innovations get separate signs. With one sign their product would be the
+    # same in every sample, and the tests would lose part of their variance when x is stationary.
+    is_y = np.arange(series) == 0
+    parts = np.stack([resid * is_y, resid * ~is_y])
+
     # Solve out the current changes of x, then turn changes into levels.
     impact = np.linalg.inv(np.eye(series) - short_run[:, :series])
     gamma = (impact @ short_run).reshape(series, depth, series)
     gamma[:, 0] = -np.eye(series) - impact @ long_run
     slopes = np.diff(gamma, axis=1, append=0)[:, ::-1].reshape(series, -1)
-    return np.ascontiguousarray(slopes), drift @ impact.T, resid @ impact.T
+    return np.ascontiguousarray(slopes), drift @ impact.T, parts @ impact.T
 
 
 def bootstrap_bounds(
@@ -130,8 +135,8 @@ def bootstrap_bounds(
     initial, unlagged = np.ascontiguousarray(levels[: procedure.start]), procedure.unlagged()
 
     def draw(rng: np.random.Generator, size: int) -> FloatArray:
-        paths = autoregress(initial, slopes, drift, resid, random_signs(rng, (size, len(resid))))
-        return procedure.statistics(paths, unlagged)
+        signs = random_signs(rng, (size, 2, len(drift)))
+        return procedure.statistics(autoregress(initial, slopes, drift, resid, signs), unlagged)
 
     return replicate(
         draw,

@@ -54,11 +54,16 @@ class Procedure:
         polynomial = polynomial_terms(self.case, pd.RangeIndex(len(self.extra))).to_numpy(float)
         terms = np.column_stack([self.extra, polynomial])
         terms = terms[:, ~dependent_columns(terms[self.start :, ::-1])[::-1]]
-        triangle = np.linalg.qr(terms[self.start :], mode="r")
+        triangle = np.linalg.qr(terms[self.start :])[1]
         return np.ascontiguousarray(np.linalg.solve(triangle.T, terms.T))
 
     def statistics(
-        self, paths: FloatArray, unlagged: FloatArray, turns: int = 1, cumulate: int = 0
+        self,
+        paths: FloatArray,
+        unlagged: FloatArray,
+        turns: int = 1,
+        cumulate: int = 0,
+        impact: float = 0.0,
     ) -> FloatArray:
         """Return F, t and F on x for each path: see `bounds_statistics`."""
         reward, width = 1.0, 0
@@ -66,18 +71,19 @@ class Procedure:
             reward = math.exp(-penalty(self.ic, self.nobs) / self.nobs)
             width = int(_BRANCHES ** (1 / (len(self.order) - 1)) + 1e-9)
         order, tested = np.array(self.order, dtype=np.int64), len(CASES[self.case][1])
-        return bounds_statistics(
-            paths,
-            turns,
-            cumulate,
-            unlagged,
-            tested,
-            order,
-            self.start,
-            self.earliest,
-            reward,
-            width,
-        )
+        search = order, self.start, self.earliest, reward, width
+        return bounds_statistics(paths, turns, cumulate, impact, unlagged, tested, *search)
+
+    @property
+    def marginal_impact(self) -> float:
+        """The coefficient on Δx whose expected gain in fit is just what the criterion charges.
+
+        A search that wrongly drops Δx lets the levels stand in for it, which inflates the
+        statistics. The upper bound is simulated with such terms, so that it allows for this.
+        """
+        if self.ic is None:
+            return 0.0
+        return math.sqrt(max(penalty(self.ic, self.nobs) - 1, 0) / self.nobs)
 
     def shortened(self) -> "Procedure":
         """Return the procedure on at most `LONGEST` rows, or 20 a coefficient if that is more.
@@ -120,8 +126,9 @@ def simulate_bounds(
     def draw(rng: np.random.Generator, size: int) -> FloatArray:
         # Normal variates cost as much as the statistics, so each series of a set has a turn as y.
         sets = rng.standard_normal((-(-size // series), series, len(procedure.extra)))
-        both = [procedure.statistics(sets, unlagged, series, cumulate) for cumulate in (1, series)]
-        return np.stack(both, axis=1)[:size]
+        i0 = procedure.statistics(sets, unlagged, series, 1)
+        i1 = procedure.statistics(sets, unlagged, series, series, procedure.marginal_impact)
+        return np.stack([i0, i1], axis=1)[:size]
 
     label = "Simulating the bounds" if progress else None
     values = replicate(draw, draws, seed=seed, n_jobs=n_jobs, chunk=procedure.chunk, label=label)

@@ -1,6 +1,7 @@
 """Split credit spreads into default, illiquidity and the rest, after Okou et al. (2016)."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -231,10 +232,11 @@ class SpreadDecomposition:
         changes = panel.groupby("bond").diff().query("clock == 1")
         try:
             terms = independent(changes.drop(columns=["residual", "clock"]))
-            formula, keys = f"residual ~ {' + '.join(terms)}", {"entity": "bond", "time": "date"}
+            formula = f"residual ~ {' + '.join(terms)}"
+            fit = partial(panel_regression, formula, entity="bond", time="date")
             return [
-                panel_regression(formula, panel, effects="bond", cov_type="driscoll_kraay", **keys),
-                panel_regression(formula, changes, cluster=["bond", "date"], **keys),
+                fit(panel, effects="bond", cov_type="driscoll_kraay"),
+                fit(changes, cluster=["bond", "date"]),
             ]
         except InputError as reason:
             notes.append(f"There is no bond-level regression. {reason}")
