@@ -17,13 +17,13 @@ _YEAR = "year|yr|yyyy|fyear|jahr|année|annee|año|ano|anno|jaar"
 _MONTH = "month|mon|mo|mth|mm|monat|mois|mes|mese|maand"
 _QUARTER = "quarter|qtr|qq|quartal|trimestre"
 _DAY = "day|dd|tag|jour|día|dia|giorno|dag"
-_DATE = "dates?|datum|fecha|data|datetime|timestamp|sasdate|caldt|yyyymm(dd)?|日期|日付|дата"
-_PERIOD = "time|period|periode|période|week|obs|ym|yq|yearmonth|[dmq]date"
+_DATE = "dates?|datum|fecha|datetime|timestamp|sasdate|caldt|yyyymm(dd)?|日期|日付|дата"
+_PERIOD = "data|time|period|periode|période|week|obs|ym|yq|yearmonth|[dmq]date"
 _CALENDAR_NAME = re.compile(
     rf"(observation|obs|time|trade|trd exctn|as of)? ?({_DATE}|{_PERIOD}|dt)"
     rf"|(({_YEAR}) ?)?({_MONTH}|{_QUARTER})|{_YEAR}|{_DAY}"
 )
-_DATE_WORD = re.compile(rf"^({_DATE})$|\b(date|dt|datum)\b|date$")
+_DATE_WORD = re.compile(rf"^({_DATE})$|(?<!\bto )\b(date|dt|datum)\b|(?<!\bto )(?<!up)date$")
 #: These date an attribute of a security, not the row.
 _ATTRIBUTE_NAME = re.compile(r"issue|matur|expir|redemp|call|offering|coupon|realtime|updated")
 
@@ -42,7 +42,8 @@ def is_calendar_name(name: str) -> bool:
 
 def may_name_dates(name: str) -> bool:
     """Whether a column's name suggests that its numbers are dates."""
-    return is_calendar_name(name) or _DATE_WORD.search(_words(name)) is not None
+    words = _words(name)  # "data" is a date in some languages, but not in English
+    return words != "data" and (is_calendar_name(name) or _DATE_WORD.search(words) is not None)
 
 
 def _named(names: Sequence[str], pattern: str) -> str | None:
@@ -180,7 +181,7 @@ class DateFinder:
     def explain_no_dates(self, *, refuse: bool) -> None:
         """Speak up about a column that is named like dates but was not read as them."""
         for name in filter(is_calendar_name, self.table.columns):
-            if _words(name) == "data":  # a date in some languages, but not in English
+            if not may_name_dates(name):
                 continue
             text, plainly = self._text(name), _named([name], _DATE)
             counts = re.fullmatch(r"-?[\d.]+", text.cells[0])

@@ -70,6 +70,8 @@ def test_numbers_that_keep_to_a_calendar_need_no_name(read, header, dates, form)
         ("firm_id", range(1901, 1950)),
         ("amount", [195305, 200001, 180012, 199911, 210003, 190101]),
         ("level", [1953.05, 1960.11, 1971.5, 1980.25, 1999.1]),
+        ("data", [19480, 25000, 30111, 1990]),
+        ("year_to_date", [19480, 25000, 30111]),
         ("time", range(1, 3500)),
         ("obs", range(5000, 5100)),
         ("year", range(1, 11)),
