@@ -43,15 +43,15 @@ def check_n_jobs(n_jobs: Any) -> int | None:
     return int(n_jobs)
 
 
-def parallel_map(
+def parallel_iter(
     function: Callable[[T], R],
     items: Sequence[T],
     *,
     n_jobs: int | None = None,
     prefer: str = "threads",
     label: str | None = None,
-) -> list[R]:
-    """Apply ``function`` to each item through joblib, keeping the order.
+) -> Iterator[R]:
+    """Apply ``function`` to each item through joblib, yielding the results in order.
 
     Ctrl-C is only seen between tasks, so keep each one under a second or so.
     """
@@ -62,7 +62,12 @@ def parallel_map(
         pool = joblib.Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
     except ValueError:  # a backend that cannot stream its results
         pool = joblib.Parallel(n_jobs=n_jobs, prefer=prefer)
-    return list(track(pool(joblib.delayed(function)(item) for item in items), len(items), label))
+    return track(pool(joblib.delayed(function)(item) for item in items), len(items), label)
+
+
+def parallel_map(function: Callable[[T], R], items: Sequence[T], **options: Any) -> list[R]:
+    """Return all the results of `parallel_iter`."""
+    return list(parallel_iter(function, items, **options))
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -44,6 +44,15 @@ class Code:
 
 
 Block = str | Table | Chart | Code
+
+
+def mark_synthetic(block: Block) -> Block:
+    """Say in a caption that the data are synthetic, since it may be copied out of the report."""
+    if isinstance(block, Table) and "synthetic" not in block.title.lower():
+        return replace(block, title=f"{block.title} (synthetic data)")
+    if isinstance(block, Chart) and "synthetic" not in block.caption.lower():
+        return replace(block, caption=f"{block.caption.rstrip('.')} (synthetic data).")
+    return block
 
 
 @dataclass(frozen=True, eq=False)

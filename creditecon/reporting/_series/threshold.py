@@ -153,7 +153,7 @@ def section(sample: Sample, orders: dict[str, Any], ardl: Any, settings: Setting
         if linear is None
         else f"The deviation is the least-squares residual of {sample.y.name} on "
         f"{join(sample.x.columns)}. If every series is I(1), its reversion is cointegration. "
-        "Otherwise it is only mean reversion, which a stationary series shows against any regressor."
+        "Otherwise it is only mean reversion, which a stationary series shows with any regressor."
     )
     nulls = (
         f"The null hypothesis of Φ{'' if linear is None else ' and of Engle-Granger'} is a unit "
