@@ -147,7 +147,7 @@ def _evaluate(
     holes = {str(column.name): column.isna().to_numpy() for column in columns.values()}
     complete = ~np.logical_or.reduce([np.zeros(len(observed), bool), *holes.values()])
     holes[str(observed.name)] = observed.isna().to_numpy()
-    if lost := np.count_nonzero(~complete | holes[str(observed.name)]):
+    if lost := int(np.sum(~complete | holes[str(observed.name)])):
         warn_missing(lost, len(observed), {name: int(marks.sum()) for name, marks in holes.items()})
     fitted = np.full(len(observed), np.nan)
     if not complete.any():

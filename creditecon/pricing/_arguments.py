@@ -184,10 +184,12 @@ class Arguments:
                 )
         return labelled[lead]
 
-    def flat(self, *names: str) -> tuple[FloatArray, ...]:
-        """Return the arrays, or those named, broadcast and flattened: one mask indexes them all."""
-        arrays = [self._named[name] for name in names] or self.arrays
-        return tuple(np.broadcast_to(array, self.shape).ravel() for array in arrays)
+    def __getitem__(self, name: str) -> FloatArray:
+        return self._named[name]
+
+    def flat(self) -> tuple[FloatArray, ...]:
+        """Return the arrays broadcast together and flattened, so that one mask indexes them all."""
+        return tuple(np.broadcast_to(array, self.shape).ravel() for array in self.arrays)
 
     def wrap(self, values: Any, name: str) -> Any:
         """Return a result, full-shaped or flat, as a float, array, Series or DataFrame."""
@@ -206,11 +208,6 @@ class Arguments:
         if array.ndim == 1:
             return pd.Series(array, index=self._labels.index, name=name, copy=False)
         return pd.DataFrame(array, self._labels.index, self._labels.columns, copy=False)
-
-    def table(self, **columns: Any) -> pd.DataFrame:
-        """Return flat results as a table, on the arguments' index if they are Series."""
-        keep = len(self.shape) == 1 and getattr(self._labels, "shape", None) == self.shape
-        return pd.DataFrame(columns, index=self._labels.index if keep else None)
 
 
 def warn_missing(rows: int, total: int, counts: Mapping[str, int]) -> None:

@@ -99,22 +99,22 @@ def _result(
     iterations: Any,
     method: str,
 ) -> ImpliedAssets:
-    debt, maturity, rate = (args.flat(name)[0] for name in ("debt", "maturity", "rate"))
-    missing = np.zeros(len(asset), bool) if args.missing is None else args.missing.ravel()
+    debt, maturity, rate = (args[name] for name in ("debt", "maturity", "rate"))
+    missing = np.False_ if args.missing is None else args.missing
     converged = np.isfinite(asset) & ~missing
     if failed := np.count_nonzero(~converged & ~missing):
-        warn(f"{failed:,} of {len(asset):,} rows did not converge, and are NaN. Raise max_iter.")
+        warn(f"{failed:,} of {asset.size:,} rows did not converge, and are NaN. Raise max_iter.")
     score = default_score(debt / asset, vol, maturity, drift)
     values = {
         "asset_value": asset,
         "asset_vol": vol,
-        "drift": drift,
+        "drift": drift.copy(),
         "distance_to_default": -score,
         "default_probability": special.ndtr(score),
         "sharpe": (drift - rate) / vol,
     }
     return ImpliedAssets(
-        **{name: args.wrap(np.array(value), name) for name, value in values.items()},
+        **{name: args.wrap(value, name) for name, value in values.items()},
         converged=args.label(converged, "converged"),
         iterations=args.label(iterations, "iterations"),
         n_missing=int(np.count_nonzero(missing)),
@@ -160,12 +160,19 @@ def implied_assets(
     args = Arguments(
         equity=equity, equity_vol=equity_vol, debt=debt, maturity=maturity, rate=rate, **given
     )
-    equity, equity_vol, debt, maturity, rate, *rest = args.flat()
+    equity, equity_vol, debt, maturity, rate, *rest = args.arrays
     strike, root = debt * np.exp(-rate * maturity), np.sqrt(maturity)
     with np.errstate(divide="ignore"):
-        log_asset, width, iterations = two_equations(equity / strike, equity_vol * root, max_iter)
-    asset = np.where(debt == 0, equity, strike * np.exp(log_asset))
-    vol = np.where(debt == 0, equity_vol, width / root)
+        scaled = [
+            np.multiply(a, b, out=np.empty(args.shape)).ravel()
+            for a, b in ((equity, 1 / strike), (equity_vol, root))
+        ]
+    log_asset, width, iterations = (
+        values.reshape(args.shape) for values in two_equations(scaled[0], scaled[1], max_iter)
+    )
+    asset, vol = strike * np.exp(log_asset), width / root
+    if not debt.all():
+        asset, vol = np.where(debt == 0, equity, asset), np.where(debt == 0, equity_vol, vol)
     source = "as given" if rest else "the risk-free rate, so the distances are risk-neutral"
     method = f"From the value and the volatility of equity, row by row. The drift is {source}."
     return _result(args, asset, vol, rest[0] if rest else rate, iterations, method)
@@ -204,7 +211,7 @@ def implied_asset_path(
     args = Arguments(equity=equity, debt=debt, maturity=maturity, rate=rate, **given)
     if len(args.shape) != 1 or args.arrays[0].shape != args.shape:
         raise InputError("equity must be one firm's time series, and the rest no larger.")
-    index = args.table(row=np.arange(args.shape[0])).index
+    index = pd.Series(args.label(np.zeros(args.shape), "")).index
     check_order(index)
     if gap := describe_gap(index):
         warn(f"There is a gap in the sample: {gap}. The rows are treated as consecutive.")

@@ -10,6 +10,7 @@ from ..core.jit import kernel
 _ROOT_HALF = math.sqrt(0.5)
 _DENSITY = 1 / math.sqrt(2 * math.pi)
 _EPS = 2.0**-52
+_BLOCK = 256
 
 
 @kernel
@@ -19,44 +20,61 @@ def two_equations(
     """Return log asset value, σ√T and the iterations used; NaN where the search did not end.
 
     Given d2, the two equations yield σ√T and then asset value in closed form. What remains is one
-    equation in d2, solved by Newton steps that are kept inside a bracket.
+    equation in d2, solved by Halley steps that are kept inside a bracket.
     """
     log_asset, widths = np.full(len(equity), np.nan), np.full(len(equity), np.nan)
-    used = np.zeros(len(equity), np.int64)
-    for i in range(len(equity)):
-        e, top = equity[i], equity_width[i]
-        if not (0 < e < np.inf and top > 0):
-            continue
-        width = top * e / (1 + e)
-        d2 = math.log1p(e) / width - 0.5 * width  # riskless debt: the root lies at or below this
-        low, high, done = -40.0 - top, d2, d2 > 9  # beyond 9, N(d2) rounds to 1
-        while not done and used[i] < max_iter:
-            used[i] += 1
-            total = e + 0.5 * math.erfc(-d2 * _ROOT_HALF)
-            width = top * e / total
-            d1 = d2 + width
-            delta = 0.5 * math.erfc(-d1 * _ROOT_HALF)
-            level = math.log(total / delta)
-            gap = level - width * (d2 + 0.5 * width)
-            if abs(gap) <= 4 * _EPS * (1 + abs(level)) and level < np.inf:
-                done = True
-                break
-            if gap > 0:
-                low = d2
-            else:
-                high = d2
-            pull = _DENSITY * math.exp(-0.5 * d2 * d2) / total
-            hazard = _DENSITY * math.exp(-0.5 * d1 * d1) / delta
-            step = gap / (width + hazard * (1 - width * pull) - pull * (1 + width * d1))
-            if abs(step) <= 1e-8:
-                d2, done = d2 + step, True
-                width *= 1 - pull * step
-            elif low < d2 + step < high:
-                d2 += step
-            else:
-                d2 = 0.5 * (low + high)
-        if done:
-            log_asset[i], widths[i] = width * (d2 + 0.5 * width), width
+    used, rows = np.zeros(len(equity), np.int64), np.empty(_BLOCK, np.int64)
+    state = np.empty((7, _BLOCK))
+    d2s, lows, highs, totals, deltas, pulls, hazards = (
+        state[0], state[1], state[2], state[3], state[4], state[5], state[6]
+    )  # fmt: skip
+    # A block's unsolved rows advance together, one special function at a time. The processor can
+    # then overlap rows, where one row alone would wait on each result in turn.
+    for start in range(0, len(equity), _BLOCK):
+        count = 0
+        for i in range(start, min(start + _BLOCK, len(equity))):
+            if 0 < equity[i] < np.inf and equity_width[i] > 0:
+                width, level = equity_width[i] * equity[i] / (1 + equity[i]), math.log1p(equity[i])
+                d2 = level / width - 0.5 * width  # riskless debt: the root is at or below this
+                if d2 > 9:  # N(d2) rounds to 1
+                    log_asset[i], widths[i] = level, width
+                else:
+                    rows[count], d2s[count] = i, d2
+                    lows[count], highs[count] = -40 - equity_width[i], d2
+                    count += 1
+        while count:
+            for j in range(count):
+                totals[j] = equity[rows[j]] + 0.5 * math.erfc(-d2s[j] * _ROOT_HALF)
+                pulls[j] = _DENSITY * math.exp(-0.5 * d2s[j] ** 2) / totals[j]
+            for j in range(count):
+                d1 = d2s[j] + equity_width[rows[j]] * equity[rows[j]] / totals[j]
+                deltas[j] = 0.5 * math.erfc(-d1 * _ROOT_HALF)
+                hazards[j] = _DENSITY * math.exp(-0.5 * d1 * d1) / deltas[j]
+            left = 0
+            for j in range(count):
+                i, d2, pull, hazard = rows[j], d2s[j], pulls[j], hazards[j]
+                width, level = (
+                    equity_width[i] * equity[i] / totals[j],
+                    math.log(totals[j] / deltas[j]),
+                )
+                d1, gap = d2 + width, level - width * (d2 + 0.5 * width)
+                # The derivatives in d2 of σ√T, then of the gap.
+                turn, bend = -width * pull, width * pull * (2 * pull + d2)
+                slope = pull - width - hazard * (1 + turn) - turn * d1
+                curve = hazard * (d1 + hazard) * (1 + turn) ** 2 - pull * (d2 + pull)
+                curve -= bend * (d1 + hazard) + turn * (2 + turn)
+                newton = 0.0 if abs(gap) <= 4 * _EPS * (1 + abs(level)) < np.inf else -gap / slope
+                step = newton / max(1 + 0.5 * newton * curve / slope, 0.5)
+                used[i] += 1
+                if abs(newton) <= 3e-5:  # what a cubic step then leaves is rounding error
+                    widths[i] = width + step * (turn + 0.5 * bend * step)
+                    log_asset[i] = widths[i] * (d2 + step + 0.5 * widths[i])
+                elif used[i] < max_iter:
+                    low, high = (d2, highs[j]) if gap > 0 else (lows[j], d2)
+                    rows[left], lows[left], highs[left] = i, low, high
+                    d2s[left] = d2 + step if low < d2 + step < high else 0.5 * (low + high)
+                    left += 1
+            count = left
     return log_asset, widths, used
 
 

@@ -30,7 +30,7 @@ class Schedule:
     amount: FloatArray
 
     def total(self, values: FloatArray) -> FloatArray:
-        return np.bincount(self.owner, values, len(self.rows))
+        return np.asarray(np.bincount(self.owner, values, len(self.rows)), float)
 
     @property
     def maturity(self) -> FloatArray:

@@ -144,7 +144,7 @@ class DefaultRates(Result):
         ax = plotting.axes(ax)
         top = 100 * max(self.quantile(0.998), 1.1 * self.default_probability, 1e-6)
         shares = np.full(len(self.rates), 100 / len(self.rates))
-        ax.hist(100 * self.rates, 80, (0, top), weights=shares, **plotting.fill_style(2))
+        ax.hist(100 * self.rates, 80, range=(0, top), weights=shares, **plotting.fill_style(2))
         ax.axvline(100 * self.default_probability, label="True probability", color=plotting.INK)
         ax.set(xlabel="Realised default rate, %", ylabel="Economies, %", xlim=(0, top))
         plotting.legend(ax)

@@ -118,7 +118,7 @@ def fit_yield_curve(
             factors = factors + step
         return float(errors @ errors), factors, prices
 
-    grid = np.linspace(*np.log([years.min() / _HUMP, years.max() / _HUMP]), 60)
+    grid = np.log(np.geomspace(years.min(), years.max(), 60) / _HUMP)
     losses = np.array([np.inf, *(fit(point)[0] for point in grid), np.inf])
     valleys = np.flatnonzero((losses[1:-1] <= losses[:-2]) & (losses[1:-1] <= losses[2:]))
     searches = [

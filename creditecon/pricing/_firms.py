@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.date_column import date_column
 from ..core.dates import check_order, frequency, is_dated, timestamps
 from ..core.errors import InputError
-from ..core.inputs import as_frame
+from ..core.inputs import as_dated_table, as_frame, as_table, numeric, require_columns
 from ._arguments import ANY, FRACTION, NOT_NEGATIVE, POSITIVE, Arguments, parameter
 from ._returns import check_return_units
 
@@ -126,3 +127,69 @@ def asset_volatility(equity_vol: Any, leverage: Any) -> Any:
     equity_vol, leverage = args.arrays
     multiplier = _MULTIPLIERS[np.searchsorted(_LEVERAGE_EDGES, leverage)]
     return args.wrap((1 - leverage) * equity_vol * multiplier, "asset_vol")
+
+
+def firm_inputs(
+    firms: Any,
+    returns: Any = None,
+    *,
+    cap: float | None = 0.13,
+    firm: str = "firm",
+    date: str = "date",
+    debt: str = "debt",
+    equity: str = "equity",
+    interest: str = "interest",
+    dividends: str = "dividends",
+    repurchases: str = "repurchases",
+    equity_vol: str = "equity_vol",
+) -> pd.DataFrame:
+    """Return a copy of a table of firm data, with the Merton model's inputs added.
+
+    Parameters
+    ----------
+    firms : DataFrame
+        A row for each firm and date, or for each observation of a firm's bond.
+    returns : DataFrame, optional
+        Daily equity returns by date, a column a firm. Each row gets its firm's latest
+        `equity_volatility` in the week up to its date.
+    cap : float or None
+        As for `payout_ratio`.
+    firm, date : str
+        The columns that place a row in ``returns``.
+    debt, equity, interest, dividends, repurchases : str
+        The columns for `leverage_ratio` and `payout_ratio`.
+    equity_vol : str
+        The column of equity volatility, if there are no ``returns``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table with ``leverage``, ``payout``, ``equity_vol`` and ``asset_vol``.
+    """
+    table, accounts = as_table(firms, "firms"), [interest, dividends, repurchases, debt, equity]
+    require_columns(
+        table, [*accounts, *([equity_vol] if returns is None else [firm, date])], "firms"
+    )
+    columns = [numeric(table[name], missing=True) for name in accounts]
+    if returns is None:
+        vol = numeric(table[equity_vol], missing=True)
+    else:
+        daily = as_dated_table(returns, "returns")
+        if not is_dated(daily.index):
+            raise InputError("returns needs dates, as its index or a column, and a column a firm.")
+        column = daily.columns.astype(str).get_indexer(table[firm].astype(str))
+        if (column < 0).all():
+            raise InputError(f"No column of returns is named after a firm in the column '{firm}'.")
+        days, dates = timestamps(daily.index).normalize(), date_column(table[date])
+        values = equity_volatility(daily).to_numpy()
+        row = np.searchsorted(days.to_numpy(), dates.to_numpy(), "right") - 1
+        known = (row >= 0) & (column >= 0) & (dates - days[row] <= pd.Timedelta(days=7))
+        vol = pd.Series(np.where(known, values[row, column], np.nan), table.index)
+    leverage = leverage_ratio(*columns[3:])
+    added = {
+        "leverage": leverage,
+        "payout": payout_ratio(*columns, cap=cap),
+        "equity_vol": vol,
+        "asset_vol": asset_volatility(vol, leverage),
+    }
+    return table.assign(**{name: values.to_numpy() for name, values in added.items()})

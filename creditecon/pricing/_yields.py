@@ -110,7 +110,7 @@ def bond_spreads(
     rates, outside = _rates_by_flow(curve, flows)
     discounted = flows.amount * np.exp(-rates * flows.time)
     riskless = flows.total(discounted)
-    if lost := np.count_nonzero(np.isnan(riskless)):
+    if lost := int(np.isnan(riskless).sum()):
         warn_missing(lost, len(flows.index), {"curve": lost})
     columns["rate"] = quoted(flows.solve(flows.amount, riskless)[0])
     columns["spread"] = columns["yield"] - columns["rate"]
