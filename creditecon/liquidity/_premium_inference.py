@@ -59,17 +59,21 @@ def mean_price(
     return pd.DataFrame(rows).T.rename_axis("rating")
 
 
-def bond_means(details: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each bond whose issuer is known, with its mean log RBAS and premium."""
-    if "issuer" not in details:
+def with_issuers(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the quotes that have an issuer and an RBAS, refusing if there are none."""
+    if "issuer" not in rows:
         raise InputError("Issuer effects need a column of issuers: name it with issuer=.")
-    rows = details.loc[details["rbas"].notna(), ["bond", "issuer", "rating", "premium", "share"]]
-    rows["log_rbas"] = np.log(details["rbas"].dropna().to_numpy())
-    by_bond = rows.groupby(["issuer", "bond"], observed=True)
-    means = by_bond[["log_rbas", "premium", "share"]].mean()
-    if means.empty:
+    rows = rows.dropna(subset=["issuer", "rbas"])
+    if rows.empty:
         raise InputError("No quote in that period has both an issuer and an RBAS.")
-    return means.assign(rating=by_bond["rating"].min())
+    return rows
+
+
+def bond_means(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each bond whose issuer is known, with its mean log RBAS and premium."""
+    rows = with_issuers(rows)
+    by_bond = rows.assign(log_rbas=np.log(rows["rbas"])).groupby(["issuer", "bond"], observed=True)
+    return by_bond[["log_rbas", "premium", "share"]].mean().assign(rating=by_bond["rating"].min())
 
 
 def _anova(values: FloatArray, issuers: IntArray) -> float:
@@ -93,7 +97,7 @@ def issuer_test(
     means: pd.DataFrame, permutations: int, seed: int, n_jobs: int | None
 ) -> HypothesisTest:
     """Test whether bonds of one issuer are alike in mean log RBAS."""
-    means = means[means.index.get_level_values("issuer").duplicated(keep=False)]
+    means = means[means.index.get_level_values("issuer").duplicated(keep=False)]  # several bonds
     means = means.sort_values("rating", kind="stable")
     issuers, labels = pd.factorize(means.index.get_level_values("issuer"))
     if len(labels) < 2:

@@ -15,7 +15,7 @@ from ..core.results import Result, coefficient_frame, coefficient_table
 from ..core.tables import Table
 from ..panel._cross_section_results import CrossSectionsResult
 from . import _premium_plots as plots
-from ._premium_inference import bond_means, issuer_test
+from ._premium_inference import bond_means, issuer_test, with_issuers
 
 _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -97,7 +97,7 @@ class LiquidityPremiumResult(Result):
         levels = [check_number("q", level, 0, 1) for level in np.atleast_1d(q).tolist()]
         if not levels:
             raise InputError("q is empty. Give at least one quantile.")
-        keys = [self._rows[key].array for key in ("date", "rating")]
+        keys = [self._rows[key] for key in ("date", "rating")]
         groups = self._column(of).groupby(keys, observed=True)
         table = groups.quantile(list(dict.fromkeys(levels))).unstack()
         table = table.rename_axis(index=["date", "rating"], columns="quantile")
@@ -127,7 +127,7 @@ class LiquidityPremiumResult(Result):
             The autocorrelation's lag, in the sample's dates. It is NaN with under three pairs.
         """
         now, then = self._lagged(of, [0, check_int("lag", lag, 1)])
-        bond = self._rows["bond"].array
+        bond = self._rows["bond"]
         own = pd.Series(now).groupby(bond, observed=True)
         pairs = pd.DataFrame({"now": now + 0 * then, "then": then + 0 * now})
         pairs -= pairs.groupby(bond, observed=True).transform("mean")
@@ -158,7 +158,7 @@ class LiquidityPremiumResult(Result):
             chosen = calendar.set_axis(calendar).loc[start:end]
         except (TypeError, ValueError, KeyError) as error:
             raise InputError(f"start and end must be dates; got {start!r} and {end!r}.") from error
-        return self._rows[dates.isin(chosen).to_numpy()]
+        return self._rows[dates.isin(chosen)]
 
     def issuer_effects(self, start: Any = None, end: Any = None) -> pd.DataFrame:
         """Return a row an issuer, the most liquid first, from ``start`` to ``end`` if given.
@@ -211,17 +211,17 @@ class LiquidityPremiumResult(Result):
         ``of`` and ``freq`` are as in `quantiles`. ``financial`` keeps only the financial issuers
         (True) or only the others (False).
         """
-        rows = self._rows.assign(value=self._column(of).to_numpy())
+        rows = self._rows.assign(value=self._column(of))
         if check_choice("financial", financial, (None, False, True)) is not None:
             if "financial" not in rows:
                 raise InputError("The quotes have no column that marks financial issuers.")
-            rows = rows[rows["financial"].to_numpy() == financial]
+            rows = rows[rows["financial"] == financial]
         medians = rows.groupby(["date", "rating"], observed=True)["value"].median()
         return plots.lines(ax, plots.averaged(medians, freq).unstack(), of, "Median ")
 
     def _for_rating(self, table: Any, rating: str | None) -> tuple[Any, str]:
         """Return one rating's rows; by default, those of the rating with the most premia."""
-        counts = self._rows["rating"][self._rows["share"].notna().to_numpy()].value_counts()
+        counts = self._rows["rating"][self._rows["share"].notna()].value_counts()
         fitted = counts.index[counts > 0]
         rating = fitted[0] if rating is None else check_choice("rating", rating, sorted(fitted))
         return table.xs(rating, level="rating"), rating
@@ -273,7 +273,7 @@ class LiquidityPremiumResult(Result):
             history = self.persistence()
             long = history[history["dates"] >= history["dates"].quantile(0.75)].sort_values("mean")
             bonds = long.index[[len(long) * tenths // 10 for tenths in (1, 5, 9)]].unique()
-        rows = self._rows.assign(value=self._column(of).to_numpy())
+        rows = self._rows.assign(value=self._column(of))
         rows = plots.chosen(rows, "bond", bonds).astype({"bond": object})
         return plots.lines(ax, rows.pivot(index="date", columns="bond", values="value"), of)
 
@@ -285,8 +285,7 @@ class LiquidityPremiumResult(Result):
         By default they are the twelve issuers with the most bonds. A dot is the bond's value on
         ``date``, or else its median.
         """
-        bond_means(rows := self._between(date, date))
-        rows = rows.assign(value=rows[check_choice("of", of, plots.LABELS)].to_numpy())
+        rows = with_issuers(self._between(date, date).assign(value=self._column(of)))
         dots = rows.groupby(["issuer", "bond"], observed=True)["value"].median().reset_index()
         if issuers is None:
             issuers = dots["issuer"].astype(object).value_counts().index[:12]
@@ -294,7 +293,7 @@ class LiquidityPremiumResult(Result):
 
     def _overview(self) -> pd.DataFrame:
         """Return each rating's size, and the means over dates of its daily medians."""
-        rows = self._rows[self._rows["share"].notna().to_numpy()]
+        rows = self._rows[self._rows["share"].notna()]
         daily = rows.groupby(["date", "rating"], observed=True)
         table = daily[["spread", "premium", "share"]].median().assign(bonds=daily.size())
         table["alternative"] = self.alternative["premium"]

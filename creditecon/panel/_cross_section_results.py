@@ -142,19 +142,22 @@ class CrossSectionsResult(Result):
         values = self.params[term] if term in terms else self.rsquared
         level, index = self._time_level(over), values.index
         others = [i for i in range(index.nlevels) if i != level]
-        paths = values.unstack(others).sort_index() if others else values.to_frame()
-        paths = paths.dropna(axis=1, how="all").sort_index(axis=1) if others else paths
+        paths = (
+            values.unstack(others).sort_index().sort_index(axis=1) if others else values.to_frame()
+        )
         ax = plotting.axes(ax)
         x = plotting.time_axis(paths.index)
         if paths.shape[1] > _MOST_LINES:
             ax.plot(x, paths.to_numpy(), color=plotting.INK, linewidth=0.5, alpha=0.4)
         else:
             for i, (name, path) in enumerate(paths.items()):
+                if path.isna().all():  # the others keep the styles that they have in every plot
+                    continue
                 label = ", ".join(map(str, name)) if isinstance(name, tuple) else name
                 marker = "o" if len(paths) <= 30 else None
                 style = {"marker": marker, "markersize": 3, **plotting.line_style(i)}
                 ax.plot(x, path.to_numpy(), label=plotting.literal(label), **style)
-            if others and paths.shape[1]:
+            if others and ax.lines:
                 plotting.legend(ax)
         if not others and term in terms:
             low, high = self.conf_int().xs(term, level=-1).to_numpy().T

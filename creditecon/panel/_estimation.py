@@ -171,6 +171,11 @@ def estimate(spec: Specification) -> Estimates:
             f"The effects of {' and '.join(map(str, spec.effects))} absorb {', '.join(absorbed)}: "
             "within them it is constant, or collinear with other terms. Drop it, or the effect."
         )
+    if fit.resid_ss < 1e-24 * len(y):
+        raise InputError(
+            f"The regressors and effects explain '{spec.y.name}' exactly, which leaves no errors "
+            "to base a test on. Check that it is not on both sides."
+        )
     back = np.diag(y.std() / scale)  # from standardised coefficients to the data's
     back[0] -= centre * np.diag(back)
     params = back @ fit.params.to_numpy()

@@ -1,5 +1,6 @@
 """Place events on the dates of a sample."""
 
+import re
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
@@ -24,8 +25,8 @@ def _as_date(event: Any, index: pd.Index) -> Any:
             f"The event {event!r} cannot be placed: index the series by date, or give events as "
             "the numbers in its index."
         )
-    if isinstance(event, pd.Period):
-        return event.start_time
+    if isinstance(event, pd.Period) or re.fullmatch(r"\d{4}Q[1-4]", str(event)):
+        return pd.Period(event).start_time
     try:
         # Only year-first text is read, since 10/03/2016 is in March or October.
         date = pd.to_datetime(event, format="ISO8601") if isinstance(event, str) else event

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import FloatArray
+from ..core.dates import format_label
 from ..core.errors import InputError, warn
 from ..core.linalg import bartlett_sum
 from ..core.options import check_int
@@ -24,7 +25,7 @@ class FamaMacBethResult(RegressionResult):
     Attributes
     ----------
     params : pandas.Series
-        The means, by term; with further keys, by those keys and term.
+        The means, by term. With a further key, such as the rating, a name reads ``"BBB: x"``.
     periods : pandas.Series
         The number of dates on which each coefficient was estimated.
     lags : pandas.Series
@@ -75,8 +76,10 @@ def _paths(params: pd.DataFrame, level: int) -> pd.DataFrame:
         )
     parts = params.groupby(level=others if len(others) > 1 else others[0], observed=True)
     paths = {key: part.droplevel(others) for key, part in parts}
-    names = [*(params.index.names[i] for i in others), params.columns.name]
-    return pd.concat(paths, axis=1, names=names, sort=True).dropna(axis=1, how="all")
+    wide = pd.concat(paths, axis=1, sort=True).dropna(axis=1, how="all")
+    # Plain names, since maketables cannot set out coefficients under a MultiIndex.
+    names = [": ".join(map(format_label, key)) for key in wide.columns]
+    return wide.set_axis(pd.Index(names, name=params.columns.name), axis=1)
 
 
 def fama_macbeth(

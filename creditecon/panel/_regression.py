@@ -95,6 +95,8 @@ def panel_regression(
     random_effects = check_choice("random_effects", random_effects, (False, True))
     small_sample = check_choice("small_sample", small_sample, (False, True))
     fixed, clusters = _two_at_most("effects", effects), _two_at_most("cluster", cluster)
+    if fixed == ["random"] and "random" not in table:
+        raise InputError("effects names columns. For random effects, set random_effects=True.")
     if fixed and random_effects:
         raise InputError(
             "Choose effects or random_effects, not both. For dummies beside random effects, put "

@@ -24,7 +24,7 @@ def one_market(options: dict[str, float], seed: int) -> dict[str, float]:
     result = ce.LiquidityPremium(market.quotes).fit()
     tidy = result.tidy()
     truth = market.spread_params["rbas"].groupby("rating", observed=True).mean()
-    fama_macbeth = result.spread_model.fama_macbeth(lags=3).pvalues.xs("rbas", level="term")
+    fama_macbeth = result.spread_model.fama_macbeth(lags=3).pvalues.filter(like="rbas")
     return {
         "price rejected at 5%": (tidy["pvalue"] <= 0.05).mean(),
         "by Fama-MacBeth, 3 lags": (fama_macbeth <= 0.05).mean(),

@@ -157,7 +157,8 @@ def test_other_names_spellings_and_tables(quotes, result):
     others = [
         ce.LiquidityPremium(renamed.set_index(["isin", "date"]), bond="isin").fit(),
         ce.LiquidityPremium(pl.from_pandas(text)).fit(),
-        ce.LiquidityPremium(quotes.set_axis([0] * len(quotes))).fit(),
+        ce.LiquidityPremium(quotes.set_axis([0] * len(quotes)).astype({"issuer": object})).fit(),
+        ce.LiquidityPremium(quotes.assign(bond=quotes["bond"].cat.codes)).fit(),
         pickle.loads(pickle.dumps(result)),
     ]
     for other in others:

@@ -1,5 +1,6 @@
 import pickle
 
+import maketables
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -170,8 +171,9 @@ def test_fama_macbeth_is_newey_west_on_each_ratings_path():
         path = result.params.loc[rating, "a"]
         options = {"maxlags": 3, "use_correction": True}
         peer = sm.OLS(path, np.ones(20)).fit(cov_type="HAC", cov_kwds=options, use_t=True)
-        row = means.tidy().loc[rating, "a"][["estimate", "std_error", "pvalue"]]
+        row = means.tidy().loc[f"{rating}: a"][["estimate", "std_error", "pvalue"]]
         assert_allclose(row, [peer.params.item(), peer.bse.item(), peer.pvalues.item()])
+    assert f"{means.params['A: a']:.3f}" in maketables.ETable([means]).df.to_string()
 
 
 def test_fama_macbeth_keeps_a_missing_estimate_in_its_place():

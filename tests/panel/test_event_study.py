@@ -108,6 +108,7 @@ def test_an_event_on_a_non_trading_day_moves_and_says_so():
         (pd.date_range("2000-03-31", periods=200, freq="QE"), "2005-01-11"),
         (pd.date_range("2000-01-07", periods=200, freq="W-FRI"), "2000-05-24"),
         ((DATES + pd.Timedelta(hours=16)).tz_localize("Europe/Rome"), "2016-01-29"),
+        (pd.period_range("2000Q1", periods=200, freq="Q"), "2005Q1"),
         (DATES, pd.Timestamp("2016-01-29 13:45")),
         (DATES.strftime("%Y-%m-%d"), DATES[20].date()),
     ],

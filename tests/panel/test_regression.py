@@ -215,6 +215,8 @@ def test_other_tables_and_tools():
         (lambda d: fit(d, cov_type="driscoll_kraay", lags=8), "from 0 to 7"),
         (lambda d: fit(d.assign(sector=1), cluster="sector"), "at least two"),
         (lambda d: fit(d.assign(y=1.0)), "constant"),
+        (lambda d: fit(d.assign(y=d["sector"]), effects="firm"), "explain 'y' exactly"),
+        (lambda d: fit(d, effects="random"), "random_effects=True"),
         (lambda d: fit(d.assign(y=np.nan)), "Too few rows"),
         (lambda d: fit(d.drop_duplicates("firm"), effects="firm"), "Too few rows"),
         (lambda d: fit(d.drop_duplicates("firm"), random_effects=True), "several dates"),
