@@ -79,8 +79,7 @@ class Covariance:
         return f"HAC ({', '.join(details)}), {'over the whole sample' if partial else scope}"
 
     def _of(self, basis: FloatArray, coordinates: FloatArray, resid: FloatArray) -> FloatArray:
-        arrays = (np.ascontiguousarray(a) for a in (basis, coordinates, resid[None]))
-        return moment_cov(*arrays, self._settings)
+        return moment_cov(basis, np.ascontiguousarray(coordinates), resid[None], self._settings)
 
     def of_stretch(
         self, sample: Sample, resid: FloatArray, rows: slice
@@ -116,7 +115,7 @@ class Covariance:
         return cov
 
     def _wald(self, sample: Sample, y: FloatArray, edges: IntArray) -> float:
-        fit = sample.fit(y, edges[1:][edges[1:] < sample.n], centre=self.centre)
+        fit = sample.fit(y, edges[edges < sample.n][1:].tolist(), centre=self.centre)
         rows = fit.basis[sample.p :] @ np.vstack([sample.common, y]).T
         return weighted_ssr(rows, whiten(rows, self.of_fit(sample, fit, sample.p), sample.floor))
 
@@ -140,3 +139,6 @@ class Covariance:
             wald = np.array([[self._wald(sample, y, row) for row in rows] for y, rows in pairs])
         breaks = np.count_nonzero(edges[0] < n, axis=1) - 1
         return wald * [sample.degrees_of_freedom(k) / (n * k) for k in breaks]
+
+
+CLASSICAL = Covariance("unadjusted", by_regime=False, prewhiten=False, bandwidth="auto")

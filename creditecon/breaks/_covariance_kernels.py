@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.jit import kernel
-from ._search_kernels import DEPENDENT, absorb
+from ._search_kernels import DEPENDENT, FIRST, absorb
 
 UNADJUSTED, ROBUST, HAC = range(3)
 
@@ -90,7 +90,7 @@ def orthonormalise(
     The basis overwrites ``columns``.
     """
     size, n = columns.shape
-    coordinates, kept, rank = np.zeros((size, size)), np.zeros(size, dtype=np.bool_), np.int64(0)
+    coordinates, kept, rank = np.zeros((size, size)), np.zeros(size, dtype=np.bool_), FIRST
     for k in range(size):
         noise = max(rounding[k] * math.sqrt(n), DEPENDENT * math.sqrt(_dot(columns, k, columns, k)))
         column = columns[k]
@@ -198,8 +198,8 @@ def _hac(scores: FloatArray, coordinates: FloatArray, settings: Settings) -> Flo
     for k in range(size):
         recolour[k, k] = filtered[k, k] = 1.0
     if prewhiten:
-        lagged = _window(scores, np.int64(0), n - 1)
-        scores = _window(scores, np.int64(1), n)
+        lagged = _window(scores, FIRST, n - 1)
+        scores = _window(scores, FIRST + 1, n)
         slopes = _solve(_cross(lagged, lagged), _cross(lagged, scores))
         _add_mix(scores, -1.0, slopes, lagged)
         for i in range(size):
@@ -227,7 +227,7 @@ def moment_cov(
     The bandwidth rule reads the scores of the columns that have these ``coordinates``.
     """
     size, n = basis.shape
-    variance = _dot(resid, np.int64(0), resid, np.int64(0)) / n
+    variance = _dot(resid, FIRST, resid, FIRST) / n
     if settings[0] == UNADJUSTED:
         cov = np.zeros((size, size))
         for k in range(size):

@@ -1,4 +1,4 @@
-"""The tests for breaks, and the rules that choose how many there are."""
+"""The tests for breaks, and the sequential procedure."""
 
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -39,17 +39,17 @@ def _summarise(sample: Sample, cov: Covariance, ys: FloatArray, found: Search) -
 
 
 def _all_statistics(
-    sample: Sample, cov: Covariance, most: int, max_iter: int, ys: FloatArray
+    cov: Covariance, most: int, max_iter: int, sample: Sample, ys: FloatArray
 ) -> FloatArray:
     return _summarise(sample, cov, ys, search(sample, ys, most, max_iter))
 
 
-def _split_statistic(sample: Sample, cov: Covariance, ys: FloatArray) -> FloatArray:
+def _split_statistic(cov: Covariance, sample: Sample, ys: FloatArray) -> FloatArray:
     found = search(sample, ys, 1)
     return cov.f_statistics(sample, ys, found.edges, found.ssr)[:, 0]
 
 
-def _chow_statistic(sample: Sample, cov: Covariance, dates: Dates, ys: FloatArray) -> FloatArray:
+def _chow_statistic(cov: Covariance, dates: Dates, sample: Sample, ys: FloatArray) -> FloatArray:
     ssr = np.zeros((len(ys), 2))
     for column, breaks in enumerate([(), dates] if cov.classical else []):
         basis = sample.fit(ys[0], breaks).basis
@@ -95,11 +95,11 @@ class Tests:
 
     @cached_property
     def _draws(self) -> FloatArray | None:
-        statistics = partial(_all_statistics, self.sample, self.cov, self.most, self.max_iter)
-        return self._simulate(statistics, self._resid, 0, "Bootstrap, no break")
-
-    def _simulate(self, *arguments: Any) -> FloatArray | None:
-        return self.bootstrap.draws(*arguments) if self.bootstrap.replications else None
+        if not self.bootstrap.replications:
+            return None
+        statistics = partial(_all_statistics, self.cov, self.most, self.max_iter)
+        rivals = self.found.partitions()
+        return self.bootstrap.draws(statistics, self.sample, self.y, rivals, 0, "Tests of no break")
 
     def _test(
         self, stat: float, draws: FloatArray | None, law: _limits.Law, name: str, null: str
@@ -155,8 +155,12 @@ class Tests:
             return None
         found = search(regime, y[None], 1)
         stat = self.cov.f_statistics(regime, resid[None], found.edges, found.ssr)[0, 0]
-        statistic, stream = partial(_split_statistic, regime, self.cov), start * 2**20 + stop
-        draws = self._simulate(statistic, resid, stream, f"Bootstrap, rows {start + 1} to {stop}")
+        draws = None
+        if self.bootstrap.replications:
+            rivals = search(regime, y[None], min(regime.n // regime.h - 1, self.most)).partitions()
+            statistic, stream = partial(_split_statistic, self.cov), start * self.sample.n + stop
+            label = f"Test of rows {start + 1} to {stop}"
+            draws = self.bootstrap.draws(statistic, regime, y, rivals, stream, label)
         return _Split(start + found.dates(1)[0], stat, draws)
 
     def one_more(self, dates: Dates) -> tuple[HypothesisTest, int] | None:
@@ -212,13 +216,14 @@ class Tests:
         if restrictions < 1:
             raise InputError("No change at these dates can be identified. Test other dates.")
         scale = len(dates) / restrictions * left / sample.degrees_of_freedom(len(dates))
-        statistic = partial(_chow_statistic, sample, self.cov, dates)
-        stat = scale * statistic(self._resid[None])[0]
+        statistic = partial(_chow_statistic, self.cov, dates)
+        stat = scale * statistic(sample, self._resid[None])[0]
         fields: dict[str, Any] = {
             "name": "Chow F",
             "null_hypothesis": "no break at the given dates",
         }
-        if (draws := self._simulate(statistic, self._resid, 1, "Bootstrap, Chow")) is not None:
+        if self.bootstrap.replications:
+            draws = self.bootstrap.draws(statistic, sample, self.y, [dates], 1, "Chow test")
             method = self.bootstrap.method
             return HypothesisTest._from_draws(stat, scale * draws, method=method, **fields)
         method = (
@@ -226,25 +231,3 @@ class Tests:
         )
         law = stats.f(restrictions, left)
         return HypothesisTest._from_distribution(stat, law, method=method, **fields)
-
-
-def criteria(sample: Sample, y: FloatArray, found: Search) -> dict[str, FloatArray]:
-    """Return BIC, LWZ and, for pure change, KT, for 0, 1, ... breaks."""
-    n, q, m = sample.n, sample.q, np.arange(found.ssr.shape[1])
-    ssr, parameters = np.maximum(found.ssr[0], n * sample.floor), m * (q + 1)
-    with np.errstate(divide="ignore"):
-        variance = ssr / np.maximum(n - q - parameters, 0)
-    values = {
-        "bic": np.log(ssr / n) + parameters * np.log(n) / n,
-        "lwz": np.log(variance) + 0.299 * parameters * np.log(n) ** 2.1 / n,
-    }
-    if not sample.p:
-        values["kt"] = 2 * (m + 1) * np.log(n)
-        for breaks in m:
-            fit = sample.fit(y, found.dates(breaks))
-            sizes = np.diff(fit.edges)
-            variances = np.maximum(
-                np.add.reduceat(fit.resid**2, fit.edges[:-1]) / sizes, sample.floor
-            )
-            values["kt"][breaks] += sizes @ np.log(variances) + q * np.log(sizes).sum()
-    return values

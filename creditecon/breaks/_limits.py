@@ -1,7 +1,7 @@
 """P-values and critical values from the limit laws that `_simulate_limits` tabulates."""
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -35,16 +35,20 @@ class Law:
     quantiles: FloatArray
     copies: int = 1
 
-    @property
-    def _scores(self) -> FloatArray:
-        return -ndtri(_table()["tails"][: len(self.quantiles)])
+    @cached_property
+    def _curve(self) -> tuple[FloatArray, FloatArray]:
+        return np.cbrt(self.quantiles), -ndtri(_table()["tails"][: len(self.quantiles)])
+
+    @cached_property
+    def _critical_values(self) -> dict[float, float]:
+        return {level: self.critical_value(level) for level in LEVELS}
 
     def critical_value(self, alpha: float) -> float:
         score = ndtri((1 - alpha) ** (1 / self.copies))
-        return float(np.interp(score, self._scores, np.cbrt(self.quantiles)) ** 3)
+        return float(np.interp(score, *self._curve[::-1]) ** 3)
 
     def test(self, stat: float, **fields: Any) -> HypothesisTest:
-        score = np.interp(np.cbrt(stat), np.cbrt(self.quantiles), self._scores)
+        score = np.interp(np.cbrt(stat), *self._curve)
         pvalue = float(1 - ndtr(score) ** self.copies)
         bound: Literal["<", ">"] | None = None
         if stat > self.quantiles[-1]:
@@ -55,7 +59,7 @@ class Law:
             stat=float(stat),
             pvalue=pvalue,
             pvalue_bound=bound,
-            critical_values={level: self.critical_value(level) for level in LEVELS},
+            critical_values=dict(self._critical_values),
             **fields,
         )
 

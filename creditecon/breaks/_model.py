@@ -30,9 +30,9 @@ _RULES = ("sequential", "bic", "lwz", "kt")
 
 
 def _intercept_first(frame: pd.DataFrame) -> tuple[list[str], np.ndarray]:
-    rows = frame.to_numpy(float).T
+    rows, names = frame.to_numpy(float).T, frame.columns.tolist()
     order = sorted(range(len(rows)), key=lambda k: not is_constant(rows[k]))
-    return [frame.columns[k] for k in order], np.ascontiguousarray(rows[order])
+    return [names[k] for k in order], np.ascontiguousarray(rows[order])
 
 
 class BaiPerron:
@@ -80,7 +80,7 @@ class BaiPerron:
             _intercept_first(data.x),
             _intercept_first(data.fixed),
         )
-        shown = list(data.x.columns)
+        shown = data.x.columns.tolist()
         if self.trend == "c":
             if "const" in terms + fixed_terms:
                 raise InputError(
@@ -88,7 +88,7 @@ class BaiPerron:
                     "Drop or rename that column, or pass trend='n'."
                 )
             terms, shown, z = ["const", *terms], ["const", *shown], np.vstack([np.ones(n), z])
-        self._terms, self._shown = (terms, fixed_terms), (shown, list(data.fixed.columns))
+        self._terms, self._shown = (terms, fixed_terms), (shown, data.fixed.columns.tolist())
         self._sample = Sample.of(values, z, w, self._check_size(n, len(z), len(w)))
         self.max_breaks = self._check_max_breaks(max_breaks)
         self._check_regressors()

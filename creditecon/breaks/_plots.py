@@ -27,6 +27,7 @@ def regimes(res: "BaiPerronResult", ax: Any) -> Any:
         ax.axvline(time[date - 1], label=None if j else "Break", **plotting.line_style(1))
         label = None if j else "95% interval for the date"
         ax.plot(ends, [level, level], color=plotting.ACCENT, linewidth=2.2, label=label)
+        ax.plot([time[date - 1]], [level], "o", color=plotting.INK, markersize=3.5, zorder=3)
         markers = ("<" if row.lower_cut else "|", ">" if row.upper_cut else "|")
         for end, marker in zip(ends, markers, strict=True):
             ax.plot([end], [level], marker=marker, color=plotting.ACCENT, markersize=6)

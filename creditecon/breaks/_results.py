@@ -18,7 +18,8 @@ from ..core.results import RegressionResult
 from ..core.tables import Table
 from . import _intervals, _plots, _summary
 from ._coefficients import Coefficients, estimate
-from ._inference import Tests, criteria
+from ._criteria import criteria
+from ._inference import Tests
 from ._sample import Dates
 
 #: The names of the breaking regressors, and of the fixed ones.
@@ -214,7 +215,7 @@ class BaiPerronResult(RegressionResult):
         """
         if (dates is None) == (positions is None):
             raise InputError("Give the breaks either as dates or as positions.")
-        given = positions if dates is None else dates
+        given: Any = positions if dates is None else dates
         given = list(given) if pd.api.types.is_list_like(given) else [given]
         if not given:
             raise InputError("Give at least one break to test.")

@@ -33,8 +33,13 @@ class Search:
     one_break: FloatArray
     settled: BoolArray
 
-    def dates(self, breaks: int, response: int = 0) -> Dates:
-        return tuple(self.edges[response, breaks - 1, 1 : breaks + 1].tolist())
+    def dates(self, breaks: int) -> Dates:
+        """Return the first response's dates for this many breaks."""
+        return tuple(self.edges[0, breaks - 1, 1 : breaks + 1].tolist())
+
+    def partitions(self) -> list[Dates]:
+        """Return its dates for 1, 2, ... breaks."""
+        return [self.dates(m + 1) for m in range(self.edges.shape[1])]
 
 
 def _stack(sample: Sample, ys: FloatArray) -> FloatArray:

@@ -7,6 +7,8 @@ a coefficient still gets its least-squares sum. If the first column is a constan
 every segment is measured from its own first row, which keeps the digits of a series far from zero.
 """
 
+from typing import cast
+
 import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
@@ -14,6 +16,9 @@ from ..core.jit import kernel
 
 #: What is left of a column after projection is rounding error below this share of the column.
 DEPENDENT = 1e-11
+
+#: Passed to a kernel in place of a literal 0, for which numba would compile it a second time.
+FIRST = cast(int, np.int64(0))
 
 
 @kernel
@@ -73,7 +78,7 @@ def sweep(
     factor, pivots, row = np.zeros((size, width)), np.zeros(size), np.zeros(width)
     noise, resid = rounding.copy(), row[size:]
     for t in range(n):
-        _load(row, data, t, np.int64(0), constant, noise)
+        _load(row, data, t, FIRST, constant, noise)
         weight = absorb(factor, pivots, row, 1.0, noise)
         for r in range(len(resid)):
             ssr[t + 1, r] = ssr[t, r] + weight * resid[r] * resid[r]

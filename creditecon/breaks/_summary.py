@@ -30,8 +30,10 @@ def _breaks(res: "BaiPerronResult") -> Table:
         how = f"chosen by {rule.upper()}" if isinstance(rule, str) else "as requested"
     count = f"{res.n_breaks} break{'s' * (res.n_breaks > 1)}"
     notes = [f"{count}, {how}. A date is the last observation before the change."]
-    if not res.n_breaks:
-        frame.loc[0] = ["none", None, None, None]
+    if res.n_breaks:
+        frame.index = intervals.index.rename("Break")
+    else:
+        frame = pd.DataFrame([["none", None, None, None]], columns=frame.columns)
         notes = [f"No break, {how.removesuffix(' and dated by repartition')}."]
     if intervals[["lower_cut", "upper_cut"]].any(axis=None):
         notes.append("* The interval runs past the sample, and is cut there.")
@@ -39,12 +41,6 @@ def _breaks(res: "BaiPerronResult") -> Table:
         notes.append(f"The global least-squares dates are {', '.join(_dates(res, best))}.")
     if rule == "sequential" and not res.n_breaks and res.udmax.rejects(res._alpha):
         notes.append("UDmax rejects, though: tests for one break can miss a change that reverses.")
-    index = pd.RangeIndex(1, res.n_breaks + 1, name="Break") if res.n_breaks else frame.index
-    frame = (
-        frame.set_axis(index)
-        .reset_index(drop=not res.n_breaks)
-        .set_index(pd.RangeIndex(len(frame)))
-    )
     return Table(f"Bai-Perron breaks in {res.dependent}", frame, notes=" ".join(notes))
 
 
@@ -65,7 +61,7 @@ def _tests(res: "BaiPerronResult") -> Table:
         test.name: test
         for test in (*res.sup_f.values(), res.udmax, res.wdmax(), res.ave_f, res.exp_f, *further)
     }
-    notes = "supF(l+1|l) tests the least-squares dates of l breaks against one more; the other tests are of no break."
+    notes = "supF(l+1|l) tests the least-squares dates of l breaks; the rest test no break."
     if missing := [f"supF({m + 1}|{m})" for m in range(len(res.sup_f)) if m not in res.sequential]:
         notes += f" No regime can be split for {', '.join(missing)}."
     if res.rule == "sequential":

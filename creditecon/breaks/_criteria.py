@@ -1,0 +1,34 @@
+"""Information criteria for the number of breaks."""
+
+import numpy as np
+
+from ..core.arrays import FloatArray
+from ._sample import Sample
+from ._search import Search
+
+
+def lwz_penalty(n: int, q: int) -> float:
+    """Return Liu, Wu and Zidek's penalty for a break, on the scale of twice the log likelihood."""
+    return 0.299 * (q + 1) * np.log(n) ** 2.1
+
+
+def criteria(sample: Sample, y: FloatArray, found: Search) -> dict[str, FloatArray]:
+    """Return BIC, LWZ and, for pure change, KT, for 0, 1, ... breaks."""
+    n, q, m = sample.n, sample.q, np.arange(found.ssr.shape[1])
+    ssr, parameters = np.maximum(found.ssr[0], n * sample.floor), m * (q + 1)
+    with np.errstate(divide="ignore"):
+        variance = ssr / np.maximum(n - q - parameters, 0)
+    values = {
+        "bic": np.log(ssr / n) + parameters * np.log(n) / n,
+        "lwz": np.log(variance) + m * lwz_penalty(n, q) / n,
+    }
+    if not sample.p:
+        values["kt"] = 2 * (m + 1) * np.log(n)
+        for breaks in range(len(m)):
+            fit = sample.fit(y, found.dates(breaks))
+            sizes = np.diff(fit.edges)
+            variances = np.maximum(
+                np.add.reduceat(fit.resid**2, fit.edges[:-1]) / sizes, sample.floor
+            )
+            values["kt"][breaks] += sizes @ np.log(variances) + q * np.log(sizes).sum()
+    return values
