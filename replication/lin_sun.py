@@ -17,7 +17,7 @@ With neither, the script does the model's figures and the Baa less Aaa rows of T
 
 import itertools
 import warnings
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,123 +25,17 @@ import statsmodels.api as sm
 from matplotlib.figure import Figure
 
 import creditecon as ce
+from _lin_sun_data import RATES, SAMPLES, Printed, Sample, gather, spreads
 from _scorecard import Options, Replication, main
 from creditecon.cointegration import ARDLBoundsResult, ThresholdResult
 from creditecon.reporting import Chart, Table
 
 PUBLIC_FILES = ("us_rates_monthly.csv", "us_rates_weekly.csv")
 
-YIELDS = ("aaa", "baa", "gs10", "tb3ms")
-RATES = ["TB3M", "TERM"]
 NAIVE = ["SP Aaa", "SP Baa", "Baa less Aaa"]
 MODELS = {"tar": "TAR", "mtar": "M-TAR"}
 GROUPS = {"Low risk": (0.375, 0.274), "High risk": (0.759, 0.555)}  # face value and barrier
-AA_SPAN = ("1982-01-08", "1993-12-31")
 FEWEST_ROWS = 100  # for the tests since 2003
-
-
-class Printed(NamedTuple):
-    """A spread's specification in Table III or IV. TAR and M-TAR have lags and a threshold."""
-
-    regressors: list[str]
-    order: tuple[int, ...]
-    tar: tuple[int, float]
-    mtar: tuple[int, float]
-
-
-class Sample(NamedTuple):
-    """What the paper fixes for one frequency."""
-
-    period: str
-    fred: tuple[str, ...]
-    span: tuple[str, str]
-    breaks: tuple[str, str]
-    theta: float
-    table: str
-    spreads: dict[str, Printed]
-
-
-SAMPLES = {
-    "monthly": Sample(
-        "M", ("AAA", "BAA", "GS10", "TB3MS"), ("1953-05", "2003-09"), ("1972-04", "1982-07"),
-        1.26, "Table III",
-        {
-            "SP Aaa": Printed(["TB3M"], (3, 3), (3, -0.1301), (2, -0.1320)),
-            "SP Baa": Printed(["SP Aaa", "TB3M"], (6, 1, 5), (5, -0.1660), (5, -0.1660)),
-            "ISP Baa": Printed(RATES, (3, 3, 3), (5, -0.0594), (5, -0.0152)),
-        },
-    ),
-    "weekly": Sample(
-        "W-FRI", ("WAAA", "WBAA", "WGS10YR", "WTB3MS"), ("1962-01-12", "2003-10-10"),
-        ("1972-08-04", "1987-08-21"), 1.35, "Table IV",
-        {
-            "SP Aaa": Printed(["TB3M"], (3, 2), (2, -0.0666), (2, -0.0574)),
-            "SP Baa": Printed(["SP Aaa", "TB3M"], (2, 2, 2), (2, -0.0504), (2, -0.0905)),
-            "ISP Baa": Printed(RATES, (2, 3, 2), (1, -0.0371), (1, -0.0356)),
-            "SP Aa": Printed(["TB3M"], (1, 2), (6, -0.0681), (6, 0.0251)),
-            "ISP Aa": Printed(["TB3M"], (3, 2), (1, -0.0307), (1, 0.0358)),
-        },
-    ),
-}  # fmt: skip
-THETA_AA = 1.2
-
-
-def gather(options: Options) -> dict[str, pd.DataFrame]:
-    """Return the yields that the files and FRED supply, by frequency."""
-    names = {name: name for name in (*YIELDS, "aa")} | {"waa": "aa"}
-    for sample in SAMPLES.values():
-        names |= dict(zip(map(str.lower, sample.fred), YIELDS, strict=True))
-    found: dict[str, dict[str, pd.Series]] = {frequency: {} for frequency in SAMPLES}
-
-    def add(table: pd.DataFrame, source: object) -> None:
-        known = [column for column in table if str(column).lower() in names]
-        if not known or not isinstance(table.index, pd.DatetimeIndex):
-            raise ce.InputError(f"{source} needs dates and some of the columns {', '.join(names)}.")
-        days = table.index.to_series().diff().dt.days.median()
-        frequency = "weekly" if days == 7 else "monthly" if 28 <= days <= 31 else None
-        if frequency is None:
-            raise ce.InputError(f"{source} must be monthly or weekly; average it first.")
-        for column in known:
-            series = table[column].to_period(SAMPLES[frequency].period).dropna()
-            if series.dtype.kind not in "fi" or not series.max() > 1 or not series.index.is_unique:
-                raise ce.InputError(f"'{column}' in {source} must be in percent, a row a date.")
-            found[frequency].setdefault(names[str(column).lower()], series)
-
-    for path in options.data:
-        add(ce.read_table(path), path)
-    for frequency, sample in SAMPLES.items() if options.fred else ():
-        ids = [
-            i for i, name in zip(sample.fred, YIELDS, strict=True) if name not in found[frequency]
-        ]
-        if ids:
-            add(ce.datasets.fred(*ids), "FRED's download")
-    return {frequency: pd.DataFrame(columns) for frequency, columns in found.items() if columns}
-
-
-def spreads(yields: pd.DataFrame, frequency: str) -> tuple[pd.DataFrame, int]:
-    """Return the paper's series, and how many yields were carried over a lone missing week."""
-    sample, weekly = SAMPLES[frequency], frequency == "weekly"
-    spans = dict.fromkeys(YIELDS, sample.span) | (
-        {"aa": AA_SPAN} if weekly and "aa" in yields else {}
-    )
-    known = yields.index.union(pd.PeriodIndex(sample.span, freq=sample.period))
-    given = y = yields.reindex(pd.period_range(known[0], known[-1]), columns=list(spans))
-    if weekly:
-        given = given.to_timestamp(how="end").rename(pd.Timestamp.normalize)
-        y = given.ffill(limit=1, limit_area="inside")
-    for name, (first, last) in spans.items():
-        if (missing := y.loc[first:last, name].isna()).any():
-            raise ce.InputError(
-                f"The {frequency} data have no '{name}' for {str(missing.idxmax())[:10]}; the "
-                f"paper needs {first} to {last}. Add it to --data, or see --help."
-            )
-    table = pd.DataFrame({"SP Aaa": y.aaa - y.gs10, "SP Baa": y.baa - y.gs10})
-    table["Baa less Aaa"], table["TB3M"], table["TERM"] = y.baa - y.aaa, y.tb3ms, y.gs10 - y.tb3ms
-    table["ISP Baa"] = table["SP Baa"] - sample.theta * table["SP Aaa"]
-    if "aa" in y:
-        table["SP Aa"] = (y.aa - y.gs10).loc[AA_SPAN[0] : AA_SPAN[1]]
-        table["ISP Aa"] = table["SP Aa"] - THETA_AA * table["SP Aaa"]
-    return table, int((y.notna() & given.isna()).sum().sum())
 
 
 def periods(table: pd.DataFrame, sample: Sample) -> dict[str, pd.DataFrame]:
@@ -441,6 +335,13 @@ def replicate(options: Options) -> Replication:
         for frequency, table in yields.items():
             evidence(paper, table, frequency, options)
         simulated_asymmetry(paper, options)
+    gaps = paper.scores().query("Status == 'differs'")
+    close = gaps["Difference"].abs() <= 0.01 * pd.to_numeric(gaps["Printed"], errors="coerce").abs()
+    paper.findings.insert(
+        0,
+        f"A match is to the last printed digit. Of the {len(gaps)} figures that differ, "
+        f"{close.sum()} are within 1% of the print.",
+    )
     for frequency, sample in SAMPLES.items():
         if frequency not in yields:
             extra = ", Figure 3" if frequency == "monthly" else ""

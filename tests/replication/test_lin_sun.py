@@ -8,6 +8,7 @@ import pytest
 
 import creditecon as ce
 import lin_sun
+from _lin_sun_data import SAMPLES, YIELDS, gather, spreads
 from _scorecard import Options
 from tests.fred_server import as_csv, fred_server, synthetic_series
 
@@ -34,8 +35,8 @@ def requests(monkeypatch, tmp_path):
 
 
 def synthetic_yields(frequency):
-    ids = lin_sun.SAMPLES[frequency].fred
-    return pd.DataFrame(dict(zip(lin_sun.YIELDS, map(synthetic_series, ids), strict=True)))
+    ids = SAMPLES[frequency].fred
+    return pd.DataFrame(dict(zip(YIELDS, map(synthetic_series, ids), strict=True)))
 
 
 def write(table, path):
@@ -80,8 +81,8 @@ def test_figures_that_differ_equal_an_independent_recomputation(paper, table, ro
 
 
 def test_monthly_asymmetry_survives_at_five_percent_but_not_at_one(data_dir):
-    yields = lin_sun.gather(options(data_dir / "us_rates_monthly.csv"))["monthly"]
-    data = lin_sun.spreads(yields, "monthly")[0].loc["1953-05":"2003-09"]
+    yields = gather(options(data_dir / "us_rates_monthly.csv"))["monthly"]
+    data = spreads(yields, "monthly")[0].loc["1953-05":"2003-09"]
     for name, lags in (("SP Aaa", 2), ("SP Baa", 5)):
         res = lin_sun.threshold_model(data, name, "mtar", lags=lags).fit(1999)
         assert 0.01 < res.symmetry.pvalue < 0.05
@@ -121,9 +122,9 @@ def test_fred_supplies_what_the_files_lack_and_aa_fills_its_rows(requests, tmp_p
 
 def test_files_read_alike_however_they_are_dated_or_named(tmp_path):
     monthly = synthetic_yields("monthly")
-    at_month_end = monthly.shift(1, freq="ME").set_axis(lin_sun.SAMPLES["monthly"].fred, axis=1)
+    at_month_end = monthly.shift(1, freq="ME").set_axis(SAMPLES["monthly"].fred, axis=1)
     plain, other = (
-        lin_sun.gather(options(write(table, tmp_path / "yields.csv")))["monthly"]
+        gather(options(write(table, tmp_path / "yields.csv")))["monthly"]
         for table in (monthly, at_month_end)
     )
     pd.testing.assert_frame_equal(plain, other)
@@ -143,4 +144,4 @@ def test_files_read_alike_however_they_are_dated_or_named(tmp_path):
 def test_unusable_files_are_refused(tmp_path, spoil, message):
     path = write(spoil(synthetic_yields("monthly")), tmp_path / "yields.csv")
     with pytest.raises(ce.InputError, match=message):
-        lin_sun.spreads(lin_sun.gather(options(path))["monthly"], "monthly")
+        spreads(gather(options(path))["monthly"], "monthly")
