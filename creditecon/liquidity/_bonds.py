@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..core.dates import row_name
 from ..core.errors import InputError
-from ..core.inputs import as_table, numeric
-from ._columns import BLANKS, find_columns, identifiers, match_key, require
+from ..core.inputs import numeric
+from ._columns import BLANKS, find_columns, flat_table, identifiers, match_key, require
 
 
 def as_dates(column: pd.Series, date_format: str | None = None) -> pd.Series:
@@ -17,12 +17,12 @@ def as_dates(column: pd.Series, date_format: str | None = None) -> pd.Series:
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     if column.dtype.kind == "M":
-        return column.dt.tz_localize(None).dt.normalize().dt.as_unit("ns")
+        return column.dt.tz_localize(None).dt.normalize().dt.as_unit("s")
     codes, distinct = pd.factorize(column)
     text = pd.Series([*(str(value).strip().removesuffix(".0") for value in distinct), ""])
-    dates = pd.Series(pd.NaT, text.index, "M8[ns]")
+    dates = pd.Series(pd.NaT, text.index, "M8[s]")
     if date_format is not None:
-        dates = pd.to_datetime(text, format=date_format, errors="coerce")
+        dates = pd.to_datetime(text, format=date_format, errors="coerce").dt.as_unit("s")
     for pattern, form in (
         (r"^(\d{4}-\d\d?-\d\d?)(?:[ T]|$)", "%Y-%m-%d"),
         (r"^(\d{4}/\d\d?/\d\d?)$", "%Y/%m/%d"),
@@ -30,7 +30,7 @@ def as_dates(column: pd.Series, date_format: str | None = None) -> pd.Series:
         (r"^(\d\d?[A-Za-z]{3}\d{4})$", "%d%b%Y"),
     ):
         read = pd.to_datetime(text.str.extract(pattern)[0], format=form, errors="coerce")
-        dates = dates.fillna(read)
+        dates = dates.fillna(read.dt.as_unit("s"))
     unreadable = (dates.isna() & ~text.str.upper().isin(BLANKS)).to_numpy()[codes]
     if unreadable.any():
         at = int(np.argmax(unreadable))
@@ -46,9 +46,7 @@ def bond_columns(
     bonds: Any, columns: Mapping[str, Any], needed: Iterable[str]
 ) -> dict[str, pd.Series]:
     """Return the columns of a bonds table by their default names, with ``cusip_id`` as text."""
-    table = as_table(bonds, "bonds")
-    levels = [level for level in table.index.names if level and level not in table]
-    table = table.reset_index(levels) if levels else table
+    table = flat_table(bonds, "bonds")
     found = find_columns(table.columns, columns, "bonds")
     require(found, ("cusip_id", *needed), table.columns, "bonds")
     if table.empty:
@@ -68,7 +66,8 @@ def _refuse_rows(column: pd.Series, wrong: Any, problem: str, remedy: str) -> No
 
 def read_bonds(bonds: Any, columns: Mapping[str, Any], date_format: str | None) -> pd.DataFrame:
     """Return the bonds in the order of their identifiers, with issuers as numbers."""
-    given = bond_columns(bonds, columns, ("issuer", "issue_date", "amount_outstanding"))
+    needed = ["issuer", "issue_date", "amount_outstanding", *{"maturity_date"} & set(columns)]
+    given = bond_columns(bonds, columns, needed)
     names = given["cusip_id"]
     repeated = match_key(names).duplicated()
     duplicate = f"has a duplicate, '{names.iloc[int(np.argmax(repeated))]}',"
@@ -79,7 +78,7 @@ def read_bonds(bonds: Any, columns: Mapping[str, Any], date_format: str | None) 
     amount = numeric(given["amount_outstanding"], missing=True)
     _refuse_rows(amount, amount <= 0, "is not positive", "Give par dollars, or leave it blank")
     issued = as_dates(given["issue_date"], date_format)
-    matures = pd.Series(pd.NaT, names.index, "M8[ns]")
+    matures = pd.Series(pd.NaT, names.index, "M8[s]")
     if "maturity_date" in given:
         matures = as_dates(given["maturity_date"], date_format)
         _refuse_rows(matures, matures < issued, "precedes the issue date", "Correct one of them")

@@ -9,6 +9,9 @@ import pandas as pd
 
 from ..core.arrays import IntArray
 from ..core.errors import InputError
+from ..core.inputs import as_table
+
+BOND_COLUMNS = ("issuer", "rating", "issue_date", "maturity_date", "amount_outstanding")
 
 #: Each column's default name, then the other names that are recognised without being asked for.
 ALIASES: dict[str, tuple[str, ...]] = {
@@ -23,11 +26,18 @@ ALIASES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("rpt_side_cd", "diss_rptg_side_cd", "side", "yld_pt", "capped"), ()),
     **dict.fromkeys(("wis_fl", "spcl_trd_fl", "days_to_sttl_ct", "stlmnt_dt"), ()),
     **dict.fromkeys(("buy_cpcty_cd", "sell_cpcty_cd", "cmsn_trd"), ()),
-    **dict.fromkeys(("issuer", "rating", "issue_date", "maturity_date", "amount_outstanding"), ()),
+    **dict.fromkeys(BOND_COLUMNS, ()),
 }
 
 #: How exports write an empty cell, in capitals.
 BLANKS = ("", ".", "NA", "NAN", "NAT", "NULL", "NONE", "<NA>")
+
+
+def flat_table(data: Any, name: str) -> pd.DataFrame:
+    """Return a table in which named index levels have become columns."""
+    table = as_table(data, name)
+    levels = [level for level in table.index.names if level and level not in table]
+    return table.reset_index(levels) if levels else table
 
 
 def check_columns(columns: Any) -> dict[str, Any]:
@@ -63,13 +73,17 @@ def find_columns(present: Iterable[Any], columns: Mapping[str, Any], table: str)
 
 
 def require(
-    found: Mapping[str, Any], needed: Iterable[str], present: Iterable[Any], table: str
+    found: Mapping[str, Any],
+    needed: Iterable[str],
+    present: Iterable[Any],
+    table: str,
+    hint: str = "",
 ) -> None:
     """Refuse a table that lacks any of the ``needed`` default columns."""
-    if missing := [name for name in needed if name not in found]:
+    if missing := [name for name in dict.fromkeys(needed) if name not in found]:
         raise InputError(
             f"{table} has no column {', '.join(map(repr, missing))}. Add it, or give its name "
-            f"as in columns={{'{missing[0]}': 'yours'}}. Its columns are: "
+            f"as in columns={{'{missing[0]}': 'yours'}}.{hint} Its columns are: "
             f"{', '.join(map(str, present))}."
         )
 

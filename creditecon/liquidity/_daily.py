@@ -18,7 +18,7 @@ from ._kernels import rolling_roll
 from ._parse import PLAIN, Records
 from ._rules import RULES, Options, clean, group_ids
 from ._tape import Tape, open_tape
-from ._trace import blank_bond, check_tape
+from ._trace import CleanTraceResult, blank_bond, check_tape
 
 #: Why a clean trade may still be left out of the measures, in order.
 EXCLUSIONS = {
@@ -80,8 +80,8 @@ class _Job:
     minutes: float | None
 
     def __call__(self, records: Records) -> _Part:
-        trades, removed = clean(records, self.options, self.blank)
-        bond, date = self.position[trades["bond"]], trades["day"]
+        rows, removed = clean(records, self.options, self.blank)
+        bond, date = self.position[records["bond"][rows]], records["day"][rows]
         day = np.searchsorted(self.calendar, date).clip(max=len(self.calendar) - 1)
         reasons = [
             bond < 0,
@@ -92,7 +92,7 @@ class _Job:
         reason = np.select(reasons, range(len(reasons)), len(reasons))
         removed = np.r_[removed, np.bincount(reason, minlength=len(reasons) + 1)[:-1]]
         kept = np.flatnonzero(reason == len(reasons))
-        trades, bond, day = trades.take(kept), bond[kept], day[kept]
+        trades, bond, day = records.take(rows[kept]), bond[kept], day[kept]
 
         price, size = trades["price"], trades["size"]
         returns = price / np.roll(price, 1) - 1
@@ -205,7 +205,7 @@ def read_daily(
     calendar, renamed = business_days(holidays), check_columns(columns)
     table = read_bonds(bonds, renamed, date_format)
     with open_tape(
-        trades,
+        trades.trades if isinstance(trades, CleanTraceResult) else trades,
         "trades",
         columns=renamed,
         date_format=date_format,

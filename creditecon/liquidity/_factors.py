@@ -9,13 +9,21 @@ import pandas as pd
 
 from ..core import plotting
 from ..core.errors import InputError, warn
-from ..core.inputs import as_table, require_columns
+from ..core.inputs import require_columns
 from ..core.options import check_choice
 from ..core.ratings import best_first, standardize
 from ..core.results import Result
 from ..core.tables import Table
 from ._bonds import as_dates, bond_columns
-from ._columns import check_columns, find_columns, identifiers, match_key, require, text_column
+from ._columns import (
+    check_columns,
+    find_columns,
+    flat_table,
+    identifiers,
+    match_key,
+    require,
+    text_column,
+)
 from ._pca import complete_rows, principal_components
 
 if TYPE_CHECKING:
@@ -102,10 +110,10 @@ class IlliquidityFactors(Result):
                 "every component.",
             ),
             Table(
-                "Eigenvalues of the components' correlations",
+                "Eigenvalues by rating",
                 self.eigenvalues.rename(columns=_heading).rename_axis(["Rating", "Rank"]),
                 {"*": ".3f"},
-                "On complete bond-days.",
+                "Of the components' correlations, on complete bond-days.",
             ),
             Table(
                 "Loadings of the principal components",
@@ -158,7 +166,8 @@ def _ratings(
     else:
         codes = history["rating"].to_numpy()[bond]
     ratings = pd.Categorical.from_codes(codes, labels).remove_unused_categories()
-    return ratings.reorder_categories(best_first(sorted(ratings.categories, key=str)))
+    ordered = sorted(ratings.categories, key=lambda label: (isinstance(label, str), label))
+    return ratings.reorder_categories(best_first(ordered))
 
 
 def _analyse(components: pd.DataFrame, rows: pd.DataFrame) -> list[pd.DataFrame]:
@@ -217,7 +226,7 @@ def illiquidity_factors(
     check_choice("rating_level", rating_level, (None, "letter", "notch"))
     if not isinstance(index, IlliquidityIndex | None):
         raise InputError(f"index must be an IlliquidityIndex; got {index!r}.")
-    table, renamed = as_table(measures, "measures"), check_columns(columns)
+    table, renamed = flat_table(measures, "measures"), check_columns(columns)
     found = find_columns(table.columns, renamed, "measures")
     require(found, ["cusip_id"], table.columns, "measures")
     require_columns(table, [date := found.get("trd_exctn_dt", "date")], "measures")

@@ -76,10 +76,10 @@ def rolling_measures(daily: Daily, window: int, risk: str, min_days: int) -> pd.
 
     elapsed = np.arange(rows) - np.repeat(starts[:-1], days)
     block[:-2, elapsed < min_days - 1] = np.nan
-    date = daily.calendar.astype("M8[ns]")[elapsed + np.repeat(daily.first, days)]
+    date = daily.calendar.astype("M8[s]")[elapsed + np.repeat(daily.first, days)]
     out["age"][:] = (date - np.repeat(daily.bonds["issue_date"].to_numpy(), days)) / _YEAR
     measures = pd.DataFrame(block.T, columns=names, copy=False)
-    measures.insert(0, "date", date)
+    measures.insert(0, "date", date.astype("M8[ns]"))
     bonds = np.repeat(np.arange(len(days)), days)
     measures.insert(0, "cusip_id", text_column(daily.bonds["cusip_id"], bonds))
     measures.attrs = copy.deepcopy(daily.attrs)
@@ -120,7 +120,8 @@ def illiquidity_measures(
     ----------
     trades : DataFrame, path, or a list of them
         Anything that `clean_trace` takes. TRACE messages, known by their ``trc_st`` column, are
-        cleaned on the way, a part at a time, so the tape need not fit in memory.
+        cleaned on the way, a part at a time, so the tape need not fit in memory. From trades that
+        another program has cleaned, drop ``trc_st`` and ``orig_msg_seq_nb``.
     bonds : DataFrame
         A row a bond: ``cusip_id``, ``issuer``, ``issue_date``, ``amount_outstanding`` (par
         dollars) and, if known, ``maturity_date``. Without that a bond is taken to be outstanding

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..core.errors import InputError
 from ..core.holidays import LAST_DAY
-from ._columns import BLANKS, find_columns, identifiers, require
+from ._columns import BLANKS, BOND_COLUMNS, find_columns, identifiers, require
 
 Records = NDArray[np.void]
 
@@ -65,10 +65,10 @@ _REMEDIES = {
 }
 _TRADE_COLUMNS = ("cusip_id", "trd_exctn_dt", "trd_exctn_tm", "rptd_pr", "entrd_vol_qt")
 _MESSAGE_COLUMNS = ("trc_st", "msg_seq_nb", "orig_msg_seq_nb", "asof_cd")
-_NEEDED = {
-    PLAIN: _TRADE_COLUMNS,
-    STANDARD: (*_TRADE_COLUMNS, *_MESSAGE_COLUMNS),
-    ENHANCED: (*_TRADE_COLUMNS, *_MESSAGE_COLUMNS, "trd_rpt_dt", "rpt_side_cd", "cntra_mp_id"),
+_NEEDED: dict[int, tuple[str, ...]] = {
+    PLAIN: (),
+    STANDARD: _MESSAGE_COLUMNS,
+    ENHANCED: (*_MESSAGE_COLUMNS, "trd_rpt_dt", "rpt_side_cd", "cntra_mp_id"),
 }
 
 
@@ -188,7 +188,10 @@ class Source:
         else:
             standard = str(found.get("entrd_vol_qt")).strip().lower() == "ascii_rptd_vol_tx"
             layout = STANDARD if standard or "diss_rptg_side_cd" in found else ENHANCED
-        require(found, _NEEDED[layout], types, label)
+        named = [name for name in columns if name not in BOND_COLUMNS]
+        require(found, [*_TRADE_COLUMNS, *named], types, label)
+        hint = " If these are clean trades already, drop trc_st and orig_msg_seq_nb."
+        require(found, _NEEDED[layout], types, label, hint)
         for name in found.values():
             if "TIME ZONE" in types[name]:
                 raise InputError(

@@ -89,8 +89,8 @@ def _rank(groups: IntArray) -> IntArray:
     return pd.Series(groups).groupby(groups).cumcount().to_numpy()
 
 
-def in_trade_order(records: Records) -> Records:
-    """Sort by bond and execution time, then report time, message number, size and price."""
+def _trade_order(records: Records) -> IntArray:
+    """Order by bond and execution time, then report time, message number, size and price."""
     clock = records["day"].astype(np.int64) * 86_400_000_001 + records["time"]
     order = np.lexsort((clock, records["bond"]))
     # Ties are few, so only they are sorted on all the other fields.
@@ -100,7 +100,7 @@ def in_trade_order(records: Records) -> Records:
     fields = (*first, *(name for name in RECORD.names or () if name not in first))
     ties = records.take(order[tied])
     order[tied] = order[tied][np.lexsort((*(ties[name] for name in fields[::-1]), run[tied]))]
-    return records.take(order)
+    return order
 
 
 class _Cleaner:
@@ -248,15 +248,14 @@ class _Cleaner:
             self.remove("price_filter", price > options.max_price)
 
 
-def clean(records: Records, options: Options, blank_bond: int) -> tuple[Records, IntArray]:
-    """Return a part's trades in trade order, and the number of rows that each rule removed."""
-    records = in_trade_order(records)
-    cleaner = _Cleaner(records)
-    cleaner.remove("missing_bond", records["bond"] == blank_bond)
-    cleaner.remove("missing_date", records["day"] == BLANK)
+def clean(records: Records, options: Options, blank_bond: int) -> tuple[IntArray, IntArray]:
+    """Return where a part's trades are, in trade order, and how many rows each rule removed."""
+    order = _trade_order(records)
+    cleaner = _Cleaner(records.take(order))
+    cleaner.remove("missing_bond", cleaner.r["bond"] == blank_bond)
+    cleaner.remove("missing_date", cleaner.r["day"] == BLANK)
     if cleaner.is_message.any():
         cleaner.follow_messages()
         cleaner.screen_messages(options)
     cleaner.screen_trades(options)
-    removed = np.bincount(cleaner.fate, minlength=_KEPT + 1)[:_KEPT]
-    return records.take(np.flatnonzero(cleaner.live)), removed
+    return order[cleaner.live], np.bincount(cleaner.fate, minlength=_KEPT + 1)[:_KEPT]

@@ -13,8 +13,8 @@ import pandas as pd
 
 from ..core.arrays import IntArray
 from ..core.errors import InputError
-from ..core.inputs import as_table
 from ..core.parallel import track
+from ._columns import flat_table
 from ._parse import BARE_CLOCK, CHUNK_VECTORS, RECORD, Records, Source
 
 PART_SIZE = 250_000
@@ -54,9 +54,7 @@ def _inputs(given: Any, name: str) -> list[tuple[pd.DataFrame | Path, str]]:
                     )
                 inputs.append((file, f"'{file}'"))
         else:
-            table = as_table(item, name)
-            levels = [level for level in table.index.names if level and level not in table]
-            inputs.append((table.reset_index(levels) if levels else table, name))
+            inputs.append((flat_table(item, name), name))
     return inputs
 
 

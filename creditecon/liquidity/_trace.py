@@ -12,11 +12,11 @@ from ..core import plotting
 from ..core.arrays import IntArray
 from ..core.errors import InputError
 from ..core.options import check_int
-from ..core.parallel import check_n_jobs, parallel_map
+from ..core.parallel import check_n_jobs, parallel_map, track
 from ..core.results import Result
 from ..core.tables import Table
 from ._columns import check_columns, text_column
-from ._parse import BLANK, PLAIN, Records
+from ._parse import BLANK, PLAIN, RECORD
 from ._rules import RULES, Options, clean
 from ._tape import PART_SIZE, Tape, open_tape
 
@@ -126,11 +126,21 @@ def blank_bond(tape: Tape) -> int:
     return int(tape.names.get_indexer([""])[0])
 
 
-def _clean_part(
-    records: Records, options: Options, blank: int, fields: list[str]
-) -> tuple[dict[str, Any], IntArray]:
-    trades, removed = clean(records, options, blank)
-    return {field: trades[field].copy() for field in fields}, removed
+def _gather(tape: Tape, kept: list[IntArray], progress: bool) -> dict[str, Any]:
+    """Copy each part's kept rows into one table, which is never held twice."""
+    given = {"capped"}.union(*(source.found for source in tape.sources))
+    if any(
+        s.layout != PLAIN and {"side", "diss_rptg_side_cd"} & set(s.found) for s in tape.sources
+    ):
+        given.add("rpt_side_cd")
+    fields = {name: field for name, field in _COLUMNS.items() if name in given}
+    starts = np.cumsum([0, *map(len, kept)])
+    arrays = {field: np.empty(starts[-1], RECORD[field]) for field in fields.values()}
+    for part, rows in enumerate(track(kept, len(kept), "Collecting" if progress else None)):
+        trades = tape[part].take(rows)
+        for field, values in arrays.items():
+            values[starts[part] : starts[part + 1]] = trades[field]
+    return {name: _column(field, arrays.pop(field), tape.names) for name, field in fields.items()}
 
 
 def _clock(microseconds: int) -> str:
@@ -228,21 +238,9 @@ def clean_trace(
         progress=progress,
     ) as tape:
         notes = check_tape(tape, options)
-        given = {"capped"}.union(*(source.found for source in tape.sources))
-        if any(
-            s.layout != PLAIN and {"side", "diss_rptg_side_cd"} & set(s.found) for s in tape.sources
-        ):
-            given.add("rpt_side_cd")
-        fields = {name: field for name, field in _COLUMNS.items() if name in given}
-        work = partial(
-            _clean_part, options=options, blank=blank_bond(tape), fields=list(fields.values())
-        )
+        work = partial(clean, options=options, blank_bond=blank_bond(tape))
         parts = parallel_map(work, tape, n_jobs=n_jobs, label="Cleaning" if progress else None)
-    # Each field leaves the parts as it joins the table, so the trades are never held twice.
-    trades = {
-        name: _column(field, np.concatenate([part.pop(field) for part, _ in parts]), tape.names)
-        for name, field in fields.items()
-    }
+        trades = _gather(tape, [rows for rows, _ in parts], progress)
     removed = np.sum([counts for _, counts in parts], axis=0)
     audit = pd.Series(removed, pd.Index(list(RULES), name="rule"), name="removed")
     return CleanTraceResult(pd.DataFrame(trades, copy=False), audit, int(tape.counts.sum()), notes)

@@ -1,7 +1,6 @@
 """The report on trades, illiquidity measures and their factors."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +14,7 @@ from ..core.inputs import as_table, require_columns
 from ..liquidity._daily import EXCLUSIONS
 from ..liquidity._rules import RULES
 from ..liquidity._trace import audit_frame, audit_table
-from ._document import Block, Chart, Report, Section, Table
+from ._document import Block, Chart, Report, Section, Table, mark_synthetic
 from ._provenance import reproduction
 
 if TYPE_CHECKING:
@@ -57,7 +56,7 @@ def _measure_table(measures: pd.DataFrame) -> Table:
             rows[heading] = [values.mean(), values.std(), *quantiles, values.isna().mean()]
     names = ["Mean", "Std", "5%", "Median", "95%", "Missing"]
     return Table(
-        "The measures, over all bond-days",
+        "The measures by bond-day",
         pd.DataFrame(rows, names).T.rename_axis("Measure"),
         {"*": ",.2f", "Missing": ".1%"},
         "A measure is missing where the window has too few trades for it.",
@@ -162,8 +161,11 @@ def _lambda_section(quarterly: pd.DataFrame) -> Section:
         "and their two risks, each standardised over all bonds and quarters. It is known for "
         f"{table['Bonds'].sum():,} of the {len(quarterly):,} bond-quarters with a trade."
     )
-    blocks = [Chart.draw("λ across bonds", plot), Table("Lambda by quarter", table, {"*": ".2f"})]
-    return Section("The quarterly λ", [text, *blocks] if table["Bonds"].any() else [text])
+    blocks: list[Block] = [text]
+    if table["Bonds"].any():
+        blocks.append(Chart.draw("λ across bonds", plot))
+        blocks.append(Table("Lambda by quarter", table, {"*": ".2f"}))
+    return Section("The quarterly λ", blocks)
 
 
 def _against_truth(factors: "IlliquidityFactors", planted: "SyntheticBondMarket") -> Section:
@@ -175,16 +177,8 @@ def _against_truth(factors: "IlliquidityFactors", planted: "SyntheticBondMarket"
         "The market": truth.groupby("date").mean().corr(factors.market),
     }
     frame = pd.Series(correlations).to_frame("Correlation").rename_axis("Index")
-    title, notes = "The index against the planted illiquidity", "At the end of each month."
+    title, notes = "The index against the truth", "At the end of each month."
     return Section("Against what was planted", [Table(title, frame, {"*": ".3f"}, notes)])
-
-
-def _marked(block: Block) -> Block:
-    if isinstance(block, Table):
-        return replace(block, title=f"Synthetic data: {block.title}")
-    if isinstance(block, Chart):
-        return replace(block, caption=f"Synthetic data: {block.caption}")
-    return block
 
 
 def illiquidity_report(
@@ -237,7 +231,7 @@ def illiquidity_report(
                 "The sample's first days rest on short windows, and are noisier.",
                 Chart.draw("Illiquidity by rating", factors.plot),
                 levels,
-                Table("The components' weights in the index", weights, {"*": ".3f"}),
+                Table("The components' weights", weights, {"*": ".3f"}),
             ],
         ),
         Section("The measures", [described]),
@@ -258,7 +252,9 @@ def illiquidity_report(
         source = "synthetic data"
         findings.insert(0, "The trades are synthetic, so nothing here describes a real market.")
         sections.insert(1, _against_truth(factors, planted))
-        sections = [Section(part.title, list(map(_marked, part.blocks))) for part in sections]
+        sections = [
+            Section(part.title, list(map(mark_synthetic, part.blocks))) for part in sections
+        ]
     code = command or "creditecon.reporting.illiquidity_report(measures, factors)"
     hashed = {str(file): Path(file) for file in files}
     sections.append(reproduction(code, hashed, seed, _CITATIONS, ("duckdb", "scikit-learn")))

@@ -113,7 +113,7 @@ def test_roll_risk():
 def test_round_trips(times, sizes, minutes, cost):
     prices = [100, 101, 103, 100][: len(times)]
     trades = pd.DataFrame(dict(zip(NAMES, ["A", "2015-06-01", times, prices, sizes], strict=True)))
-    for given_trades in (trades, ce.clean_trace(trades).trades):
+    for given_trades in (trades, ce.clean_trace(trades)):
         measures = ce.illiquidity_measures(given_trades, BONDS, round_trip_minutes=minutes)
         assert last(measures)["irc"] == pytest.approx(cost, nan_ok=True)
 
@@ -157,7 +157,7 @@ def test_every_row_is_accounted_for():
         ("A", "2015-06-04", "10:00", -1, 1e5),
     ]
     trades = pd.concat([WEEK, pd.DataFrame(extra, columns=NAMES)])
-    bonds = BONDS.assign(maturity_date=[None, None, 20150602])
+    bonds = BONDS.assign(maturity_date=[None, 22500101, 20150602])
     with pytest.warns(ce.CrediteconWarning, match="maturity: 1"):
         measures = ce.illiquidity_measures(
             trades, bonds, start="2015-06-01", cleaning={}, unknown_bonds="drop"
@@ -219,6 +219,8 @@ def test_quarterly_lambda():
         (WEEK, BONDS.assign(amount_outstanding=0), {}, "not positive"),
         (WEEK, BONDS.assign(issue_date="1/2/2010"), {}, "not plainly a date"),
         (WEEK, BONDS.assign(maturity_date="2011-01-01"), {}, "precedes the issue date"),
+        (WEEK, BONDS, {"columns": {"maturity_date": "ends"}}, "no column 'maturity_date'"),
+        (WEEK.assign(trc_st="T"), BONDS, {}, "clean trades already"),
         (WEEK, BONDS, {"window": 0}, "window"),
         (WEEK, BONDS, {"start": "2016", "end": "2015"}, "after end"),
         (WEEK, BONDS, {"holidays": "2015-06-01"}, "list of dates"),
