@@ -135,10 +135,18 @@ def _refuse_bare_arithmetic(text: str, aliases: dict[Any, str]) -> None:
             )
 
 
+def _holds_labels(column: pd.Series) -> bool:
+    """Tell a column of labels from one of numbers with stray text, which must not become dummies."""
+    if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
+        return column.dtype.kind not in "fiub"
+    distinct = pd.Series(column.dropna().unique(), dtype=object)
+    return bool(2 * pd.to_numeric(distinct, errors="coerce").count() < len(distinct))
+
+
 def design(formula: str, data: Any, *, categorical: bool = False) -> Design:
     """Evaluate ``formula`` on ``data``.
 
-    Text columns are refused unless ``categorical``, when they become dummies. Formulas may use
+    Text is refused unless ``categorical``, when columns of labels become dummies. Formulas may use
     ``I()``, ``C()``, ``log``, ``exp``, ``sqrt``, ``abs``, ``lag``, ``diff`` and ``np``; they are
     Python expressions, and are evaluated as such.
     """
@@ -151,7 +159,7 @@ def design(formula: str, data: Any, *, categorical: bool = False) -> Design:
     columns = {}
     for column, alias in aliases.items():
         values = table[column]
-        if not (categorical and values.dtype.kind not in "fiub") and f"C({alias}" not in text:
+        if not (categorical and _holds_labels(values)) and f"C({alias}" not in text:
             values = numeric(values, missing=True)
         columns[alias] = values.reset_index(drop=True)
     try:

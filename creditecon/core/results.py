@@ -65,7 +65,7 @@ class Result:
 
 
 class ModelNames(NamedTuple):
-    """The names that statsmodels' ``summary_col`` looks for in ``result.model``."""
+    """The names that statsmodels' ``summary_col`` and maketables look for in ``result.model``."""
 
     endog_names: str
     exog_names: list[str]
@@ -154,16 +154,3 @@ class RegressionResult(Result):
     def _tables(self) -> list[Table]:
         notes = f"{self.nobs:,} observations. Standard errors: {self.cov_type}."
         return [coefficient_table(f"Regression of {self.dependent}", self.tidy(), notes)]
-
-    @property
-    def __maketables_coef_table__(self) -> pd.DataFrame:
-        table = self.tidy().set_axis(["b", "se", "t", "p", "ci95l", "ci95u"], axis=1)
-        return table.set_axis(pd.Index(self.model.exog_names, name="Coefficient"))
-
-    @property
-    def __maketables_depvar__(self) -> str:
-        return self.dependent
-
-    def __maketables_stat__(self, key: str) -> Any:
-        names = {"N": "nobs", "r2": "rsquared", "adj_r2": "rsquared_adj", "se_type": "cov_type"}
-        return getattr(self, names.get(key, key), None)
