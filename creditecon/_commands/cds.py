@@ -184,6 +184,7 @@ def command(
             warn("No --rate was given, so the risk-free rate is taken to be zero.")
         else:
             rates = _rate(rate, rate_unit)
+    columns: dict[str, Any] = {"tenor" if k == "maturity" else k: v for k, v in names.items()}
     try:
         model = CDSPremia(
             quotes,
@@ -195,7 +196,7 @@ def command(
             exact=exact,
             recovery=recovery,
             annualized=annualized,
-            **{"tenor" if role == "maturity" else role: name for role, name in names.items()},
+            **columns,
         )
     except InputError as error:
         if "look like" not in str(error):

@@ -133,7 +133,10 @@ def synthetic_cds_panel(
     dates = pd.bdate_range(end=_LAST_DAY, periods=n_days)
     day = int(dates.searchsorted(_ANNOUNCEMENT))
     day = day if day >= 10 else n_days // 2
-    since, market = (np.arange(n_days) - day) * _STEP, generator(seed, 0).standard_normal(n_days)
+    since, market = (
+        (np.arange(n_days, dtype=float) - day) * _STEP,
+        generator(seed, 0).standard_normal(n_days),
+    )
     names = pd.Index([f"Synthetic {i + 1:03d}" for i in range(n_firms)], name="firm")
     number = np.arange(n_firms)
     financial, better = number % 4 == 3, (39 * number) % 102 < 39

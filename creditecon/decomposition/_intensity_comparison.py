@@ -12,7 +12,7 @@ from ..core.hypothesis import HypothesisTest, tabulate_tests
 from ..core.results import Result
 from ..core.tables import Table
 from ._intensity_hac import long_run
-from ._intensity_results import NAMES, IntensityResult
+from ._intensity_results import NAMES, IntensityResult, plot_series
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -46,7 +46,7 @@ class IntensityComparison(Result):
         """Plot log-OU's cumulative lead in log-likelihood, and return the axes."""
         ax = plotting.axes(ax)
         lead = (self.fits["log_ou"].llf_obs - self.fits["cir"].llf_obs).cumsum()
-        ax.plot(plotting.time_axis(lead.index), lead.to_numpy(), **plotting.line_style(0))
+        plot_series(ax, lead, **plotting.line_style(0))
         ax.axhline(0, **plotting.GUIDE)
         ax.set_ylabel("Log-likelihood, log-OU less CIR")
         return ax

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..core import plotting
 from ..core.arrays import FloatArray
+from ..core.dates import is_dated, row_name
 from ..core.errors import InputError
 from ..core.results import RegressionResult, coefficient_frame, coefficient_table
 from ..core.tables import Table, facts_table
@@ -20,11 +21,23 @@ from ._intensity_search import Local, Optimum
 
 NAMES = {"log_ou": "Log-OU", "cir": "CIR"}
 
+_SPIKE = 8.0  # standard deviations
 _WEAK = (
     "kappa_p and theta_p rest on the length of the sample in years, not on its number of days. "
-    "They are imprecise, kappa_p is biased upward, and their p-values and intervals are only "
-    "rough guides."
+    "They are imprecise and kappa_p is biased upward, so their p-values and intervals, and those "
+    "of the gammas, overstate the evidence."
 )
+
+
+def plot_series(ax: Any, series: pd.Series, **style: Any) -> None:
+    """Plot a series' known values, on date ticks that stay apart in a short sample."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    known = series.dropna()
+    ax.plot(plotting.time_axis(known.index), known.to_numpy(), **style)
+    if is_dated(series.index):
+        ax.xaxis.set_major_locator(locator := AutoDateLocator(maxticks=9))
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -160,8 +173,8 @@ class IntensityResult(RegressionResult):
 
     def plot(self, ax: Any = None) -> Any:
         """Plot the intensity in percent a year, and return the axes."""
-        ax, known = plotting.axes(ax), self.intensity.dropna()
-        ax.plot(plotting.time_axis(known.index), 100 * known.to_numpy(), **plotting.line_style(0))
+        ax = plotting.axes(ax)
+        plot_series(ax, 100 * self.intensity, **plotting.line_style(0))
         measure = "Actual" if self.risk_neutral is None else "Risk-neutral"
         ax.set(ylabel=f"{measure} intensity, % a year", ylim=(0, None))
         return ax
@@ -230,9 +243,9 @@ def _covariance(
 
 
 def _cautions(
-    likelihood: Likelihood, point: FloatArray, variance: FloatArray, process: str
+    likelihood: Likelihood, optimum: Optimum, variance: FloatArray, process: str
 ) -> list[str]:
-    notes = []
+    notes, point = [], optimum.point
     if _no_curve(likelihood):
         notes.append(
             "With one maturity, the quotes show no curve, and kappa_q and theta_q are barely "
@@ -244,7 +257,7 @@ def _cautions(
             "A maturity is fitted almost without error, as if a model had made the quotes. The "
             "standard errors then reflect little but rounding."
         )
-    if process == "cir":
+    if process == "cir" and optimum.local is not None:
         edges = {
             "its floor is the lowest quote": point[1] > 9,
             "the pricing process has kappa * theta = 0": point[1] < -9,
@@ -258,6 +271,29 @@ def _cautions(
             if reached
         ]
     return notes
+
+
+def _spikes(resid: pd.Series) -> list[str]:
+    """Point to exact quotes that leap and come straight back, as wrong ones do."""
+    jumps = resid.to_numpy()
+    wild = np.flatnonzero(jumps[:-1] * jumps[1:] < -(_SPIKE**2))
+    if not len(wild):
+        return []
+    return [
+        f"The exact quote leaps by many standard deviations and comes straight back at "
+        f"{row_name(resid.index, int(wild[0]))} ({len(wild)} such in all). A few wrong quotes can "
+        "drive all the estimates: check them, and set any that are wrong to NaN."
+    ]
+
+
+def _misfits(quotes: pd.DataFrame, errors: pd.DataFrame) -> list[str]:
+    """Point to maturities that the model misses on average, and not only from day to day."""
+    shares = errors.mean().abs() / quotes.abs().mean()
+    return [
+        f"The fit misses the {maturity:g}-year quotes by {share:.0%} of their size on average. "
+        "Check that the columns have the right maturities and one unit."
+        for maturity, share in shares[shares > 0.75].items()
+    ]
 
 
 def assemble(
@@ -294,19 +330,18 @@ def assemble(
     days = np.flatnonzero(sample.anchored)
     before, steps = state[days[:-1]], np.diff(sample.clock[days])
     surprise = state[days[1:]] - physical._mean(before, steps)
-    notes = [*sample.notes, *_cautions(likelihood, optimum.point, at.pricing.variance, process)]
+    surprise /= np.sqrt(physical._variance(before, steps))
+    resid = pd.Series(surprise, index[sample.rows[days[1:]]], name="resid")
+    fitted_table = pd.DataFrame(sample.spread_out(fitted), index, sample.table.columns)
+    notes = [*sample.notes, *_cautions(likelihood, optimum, at.pricing.variance, process)]
+    notes += _spikes(resid) + _misfits(sample.table, sample.table - fitted_table)
     if optimum.local is None:
         notes.append(f"The {NAMES[process]} fit did not converge. {optimum.message}")
-    fitted_table = pd.DataFrame(sample.spread_out(fitted), index, sample.table.columns)
     return IntensityResult(
         dependent="CDS spreads" if likelihood.two_measures else "default frequencies",
         params=pd.Series(values, names, name="estimate")[kept],
         cov=pd.DataFrame(slopes @ drift_cov @ slopes.T, names, names).loc[kept, kept],
-        resid=pd.Series(
-            surprise / np.sqrt(physical._variance(before, steps)),
-            index[sample.rows[days[1:]]],
-            name="resid",
-        ),
+        resid=resid,
         nobs=len(sample.rows),
         df_resid=df,
         cov_type=cov_name,

@@ -121,7 +121,7 @@ def _basis(matrix: FloatArray) -> FloatArray:
     """
     values, vectors = np.linalg.eigh(matrix)
     root = vectors / np.sqrt(np.abs(values) + (_PROBE / _LONGEST_PROBE) ** 2)
-    return np.linalg.qr(root.T, mode="r").T
+    return np.linalg.qr(root.T).R.T
 
 
 def _differentiate(
@@ -164,6 +164,7 @@ def _polish(likelihood: Likelihood, point: FloatArray) -> Optimum:
         if better is None:
             break
         point = better
+    assert local is not None
     if local.distance < _CLOSE:
         return Optimum(local.point, local, "")
     if np.isinf(local.distance):

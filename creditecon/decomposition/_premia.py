@@ -58,7 +58,7 @@ class _Outcome:
 
 def _converged(fit: IntensityResult) -> IntensityResult:
     if not fit.converged:
-        raise InputError(fit.notes[-1])
+        raise InputError(" ".join(reversed(fit.notes)))
     return fit
 
 

@@ -13,7 +13,7 @@ from ..core.errors import InputError
 from ..core.options import check_choice, check_number
 from ..core.results import Result
 from ..core.tables import Table
-from ._intensity_results import IntensityResult
+from ._intensity_results import IntensityResult, plot_series
 
 if TYPE_CHECKING:
     from ..panel import EventStudyResult
@@ -205,9 +205,9 @@ class CDSPremiaResult(Result):
         ax = plotting.axes(ax)
         for i, (name, line) in enumerate(table.items()):
             style = plotting.line_style(i) | {"linewidth": 0.9}
-            ax.plot(line.dropna(), label=plotting.literal(name), **style)
+            plot_series(ax, line, label=plotting.literal(name), **style)
         ax.set_ylabel(label)
-        plotting.legend(ax)
+        plotting.legend(ax, 4 if sum(len(str(name)) for name in table) < 55 else 2)
         return ax
 
     def plot_percentiles(self, ax: Any = None, *, column: str = "distress_premium") -> Any:

@@ -41,7 +41,9 @@ def _batches(args: Arguments, maturity: FloatArray) -> Iterator[tuple[float, Int
 def _swap_arguments(rate: Any, **given: Any) -> tuple[Arguments, Rates]:
     """Check a swap's arguments. The rate's key comes last among the arrays."""
     labelled = (v for v in given.values() if isinstance(v, pd.Series | pd.DataFrame))
-    rates = read_rate(rate, next(labelled, None))
+    beside = next(labelled, None)
+    by_maturity = beside is not None and np.array_equal(beside.index, given["maturity"])
+    rates = read_rate(rate, None if by_maturity else beside)
     rule = RULES["rate"] if rates.curves is None else ANY
     return Arguments({**_SWAP, "rate": rule}, **given, rate=rates.key), rates
 

@@ -12,7 +12,7 @@ from ..core.hypothesis import pvalue_phrase
 from ..decomposition._intensity_results import NAMES
 from ..decomposition._premia_results import LABELS, CDSPremiaResult
 from ..panel._event_dates import ALL, describe_moves
-from ._document import Block, Chart, Report, Section, Table
+from ._document import Block, Chart, Report, Section, Table, mark_synthetic
 from ._provenance import reproduction
 
 if TYPE_CHECKING:
@@ -114,6 +114,10 @@ def _event_tables(studies: Mapping[str, "EventStudyResult"]) -> list[Table]:
     ]
 
 
+def _plot_event(study: "EventStudyResult", ax: Any) -> None:
+    study.plot(ax, scale=1e4).set_ylabel(study.name.capitalize())
+
+
 def _premium_chart(result: CDSPremiaResult, column: str) -> Chart:
     plots = [partial(result.plot_percentiles, column=column)]
     plots += [partial(result.plot, column=column, by=by) for by in result.firms.columns]
@@ -130,8 +134,8 @@ def _fit_blocks(result: CDSPremiaResult) -> list[Block]:
     estimates["RMSE, bp"] = [1e4 * result.fits[firm].rmse for firm in estimates.index]
     formats: dict[str, Any] = {name: list(texts[name]) for name in texts} | {"RMSE, bp": ".2f"}
     notes = (
-        "Standard errors in parentheses. Those of kappa_p and theta_p are only rough guides. RMSE "
-        "is that of the maturities priced with error."
+        "Standard errors in parentheses. Those of kappa_p and theta_p understate the "
+        "uncertainty. RMSE is that of the maturities priced with error."
     )
     blocks: list[Block] = [
         *result._parameter_tables(),
@@ -172,15 +176,6 @@ def _describe_rates(rates: Any) -> str:
         return "the given zero rates"
     flat = rates.key.min() == rates.key.max()
     return f"a flat rate of {rates.key[0]:.2%}" if flat else "the given dated rates"
-
-
-def _marked(block: Block) -> Block:
-    """Say that a table or chart is of synthetic data."""
-    if isinstance(block, Table):
-        return Table(f"{block.title} (synthetic)", block.data, block.formats, block.notes)
-    return (
-        Chart(f"{block.caption} (synthetic)", block.figure) if isinstance(block, Chart) else block
-    )
 
 
 def cds_report(
@@ -239,7 +234,7 @@ def cds_report(
         by = next(iter(result.firms.columns), None)
         studies = {c: result.event_study(events, c, by, window) for c in _STUDIED if c in rows}
         findings += _event_findings(studies)
-        plots = [partial(study.plot, scale=1e4) for study in studies.values()]
+        plots = [partial(_plot_event, study) for study in studies.values()]
         chart = Chart.draw("Medians across firms around the events, in basis points", *plots)
         blocks["Around the events"] = [*_event_tables(studies), chart]
     if result.comparison is not None and len(result.comparison):
@@ -270,7 +265,7 @@ def cds_report(
             f"{effect:+.1f} bp, on top of those days' ordinary shocks.",
         )
         blocks["The planted truth"] = [_planted_table(result, planted)]
-        blocks = {title: list(map(_marked, part)) for title, part in blocks.items()}
+        blocks = {title: list(map(mark_synthetic, part)) for title, part in blocks.items()}
 
     data: dict[str, Any] = {file.name: file for file in files}
     data = data or {"the quotes": rows[["firm", "date", "quote"]]}

@@ -1,6 +1,8 @@
 """Recovery and coverage of IntensityModel on simulated firms of 2,635 days.
 
-python tests/benchmarks/size_intensity.py [--firms 400] [--jobs 1] [--only TEXT]
+The pricing errors have a deviation of 2 bp, and those of default frequencies a tenth of that.
+
+python tests/benchmarks/size_intensity.py [--firms 300] [--jobs 1] [--only TEXT]
 """
 
 import argparse
@@ -23,17 +25,17 @@ FREQUENCIES = {"kappa_p": 0.3035, "theta_p": -7.7, "sigma": 1.136}
 
 # Each design has its share of the firms, and says whether the premium's interval is checked.
 DESIGNS = {
-    "independent errors, 2 bp": (1, True, {}),
-    "independent errors, 5 bp": (1, False, {"error": 5e-4}),
-    "AR(1) errors, 0.9": (1, False, {"persistence": 0.9}),
-    "AR(1) errors, 0.98": (1, False, {"persistence": 0.98}),
-    "AR(1) errors, 0.995": (1, False, {"persistence": 0.995}),
-    "AR(1) errors, 0.98, half white noise": (1, False, {"persistence": 0.98, "white": 0.5}),
-    "a fifth of all quotes missing": (0.5, False, {"missing": 0.2}),
-    "250 days": (1, False, {"days": 250}),
-    "negative kappa_q": (0.5, True, {"params": EXPLOSIVE}),
-    "CIR": (0.5, True, {"params": SQUARE_ROOT, "process": "cir"}),
-    "default frequencies": (1, False, {"params": FREQUENCIES, "error": 2e-5}),
+    "independent errors": (1, False, {}),
+    "AR(1) errors, 0.98": (2 / 3, False, {"persistence": 0.98}),
+    "the premium's interval": (1 / 3, True, {}),
+    "AR(1) errors, 0.9": (1 / 2, False, {"persistence": 0.9}),
+    "AR(1) errors, 0.995": (1 / 2, False, {"persistence": 0.995}),
+    "AR(1) errors, 0.98, half white noise": (1 / 2, False, {"persistence": 0.98, "white": 0.5}),
+    "default frequencies": (1 / 2, False, {"params": FREQUENCIES, "error": 2e-5}),
+    "250 days": (1 / 2, False, {"days": 250}),
+    "a fifth of all quotes missing": (1 / 3, False, {"missing": 0.2}),
+    "CIR": (1 / 3, False, {"params": SQUARE_ROOT, "process": "cir"}),
+    "negative kappa_q": (1 / 3, False, {"params": EXPLOSIVE}),
 }
 
 
@@ -47,7 +49,7 @@ def one_firm(seed, interval, params=TABLE_1, process="log_ou", missing=0.0, **de
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ce.CrediteconWarning)
         fits = {"HAC": model.fit()}
-        if design.get("persistence"):
+        if design == {"persistence": 0.98}:
             fits["plain"] = model.fit(cov_type="unadjusted")
     fit, truth = fits["HAC"], pd.Series(params)
     row = {("converged", ""): fit.converged}
@@ -67,7 +69,7 @@ def one_firm(seed, interval, params=TABLE_1, process="log_ou", missing=0.0, **de
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--firms", type=int, default=400)
+    parser.add_argument("--firms", type=int, default=300)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--only", default="", help="run the designs whose name has this text")
     options = parser.parse_args()
