@@ -40,26 +40,26 @@ def _uncentring(sample: Sample, fit: Fit) -> FloatArray:
 
 def estimate(sample: Sample, y: FloatArray, dates: Dates, cov: Covariance) -> Coefficients:
     """Estimate the regression with breaks at ``dates``."""
-    fit = sample.fit(y, dates, centre=cov.centre)
+    fit = sample.fit(y, dates)
     size, dropped = len(fit.kept), np.flatnonzero(~fit.kept)
     solver = np.zeros((size, len(fit.basis)))
     solver[fit.kept] = np.linalg.inv(fit.coordinates[:, fit.kept])
+
+    # Each dropped column less its expansion on the others is zero. Terms at noise level go.
     lengths = np.linalg.norm(fit.coordinates, axis=0)
     free = -solver @ fit.coordinates[:, dropped]
-    magnitudes = np.concatenate(
-        [sample.rounding[sample.q :], np.tile(sample.rounding[: sample.q], len(dates) + 1)]
-    )
+    magnitudes = sample.column_rounding(len(dates) + 1)
     noise = np.maximum(1e-9 * lengths, magnitudes * np.sqrt(sample.n))[dropped]
     free[np.abs(free) * lengths[:, None] <= noise] = 0
     free[dropped, np.arange(len(dropped))] = 1
 
     level = y[0] if sample.constant else 0.0
     values = solver @ (fit.basis @ (y - level))
-    if cov.centre:
-        matrix = _uncentring(sample, fit)
-        values, solver, free = matrix @ values, matrix @ solver, matrix @ free
+    matrix = _uncentring(sample, fit)
+    values, solver, free = matrix @ values, matrix @ solver, matrix @ free
     if sample.constant:
         values[sample.p :: sample.q] += level / sample.z[0, 0]
     touched = np.abs(free) * magnitudes[:, None] > 1e-11 * magnitudes[dropped]
     variance = solver @ cov.of_fit(sample, fit) @ solver.T
+    np.fill_diagonal(variance, np.abs(variance.diagonal()))  # an exact fit can round below zero
     return Coefficients(fit, values, variance, free, ~touched.any(axis=1))

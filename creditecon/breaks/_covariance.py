@@ -79,7 +79,7 @@ class Covariance:
         return f"HAC ({', '.join(details)}), {'over the whole sample' if partial else scope}"
 
     def _of(self, basis: FloatArray, coordinates: FloatArray, resid: FloatArray) -> FloatArray:
-        return moment_cov(basis, np.ascontiguousarray(coordinates), resid[None], self._settings)
+        return moment_cov(basis, coordinates, resid[None], self._settings)
 
     def of_stretch(
         self, sample: Sample, resid: FloatArray, rows: slice
@@ -99,7 +99,7 @@ class Covariance:
                 variances[rows] = np.mean(resid[rows] ** 2)
             return (basis * variances) @ basis.T
         if sample.p:
-            return self._of(basis, fit.coordinates[skip:, skip:], resid)
+            return self._of(basis, basis @ sample.columns(fit.edges, self.centre)[skip:].T, resid)
 
         cov = np.zeros((len(basis), len(basis)))
         if not self.by_regime:

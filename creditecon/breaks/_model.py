@@ -124,7 +124,7 @@ class BaiPerron:
         other = design(f"{formula.partition('~')[0]} ~ {fixed}", table) if fixed else None
         parts = [main.y.to_frame(), main.x, *([other.x] if other else [])]
         complete = np.all([part.notna().all(axis=1) for part in parts], axis=0)
-        first = int(complete.argmax())
+        first = int(complete.argmax()) if complete.any() else 0
         used = list(dict.fromkeys(main.columns + (other.columns if other else ())))
         rows = slice(0 if table[used].iloc[:first].isna().any(axis=None) else first, None)
         return cls(

@@ -38,8 +38,9 @@ class BaiPerronResult(RegressionResult):
     breakpoints : tuple of int
         The positions of the chosen breaks.
     params : pandas.Series
-        By regime and term: ``params["regime 1"]``, ``params["regime 2", "const"]``,
-        ``params["fixed"]``. A coefficient that its regime cannot identify is NaN.
+        Regime by regime, named like ``"const (regime 2)"``, then the fixed coefficients under
+        their own names. `regime_params` and `regime_bse` set them out as tables. A coefficient
+        that cannot be identified is NaN.
     rule : str or int
         How the number of breaks was chosen: the ``n_breaks`` given to `BaiPerron.fit`.
     selected : dict
@@ -80,6 +81,7 @@ class BaiPerronResult(RegressionResult):
     converged: bool
     unproven: tuple[int, ...]
     _alpha: float
+    _terms: Terms
     _criteria: dict[str, FloatArray]
     _estimates: Coefficients
     _tests: Tests
@@ -135,17 +137,26 @@ class BaiPerronResult(RegressionResult):
 
     @property
     def regimes(self) -> pd.DataFrame:
-        """A row a regime: its ``first`` and ``last`` labels, and its ``nobs``."""
+        """A row a regime, numbered from 1: its ``first`` and ``last`` labels, and its ``nobs``."""
         edges = np.array([0, *self.breakpoints, self.nobs])
         first, last = self._labels(edges[:-1] + 1), self._labels(edges[1:])
-        index = pd.Index(_regime_names(self.n_breaks), name="regime")
+        index = pd.RangeIndex(1, len(edges), name="regime")
         return pd.DataFrame({"first": first, "last": last, "nobs": np.diff(edges)}, index=index)
 
     @property
     def regime_params(self) -> pd.DataFrame:
         """The breaking coefficients, a row a regime and a column a term."""
-        names = _regime_names(self.n_breaks)
-        return pd.DataFrame([self.params[name] for name in names], pd.Index(names, name="regime"))
+        return self._by_regime(self.params)
+
+    @property
+    def regime_bse(self) -> pd.DataFrame:
+        """The standard errors of `regime_params`."""
+        return self._by_regime(self.bse)
+
+    def _by_regime(self, values: pd.Series) -> pd.DataFrame:
+        index, terms = self.regimes.index, self._terms[0]
+        table = values.to_numpy()[: len(index) * len(terms)].reshape(-1, len(terms))
+        return pd.DataFrame(table, index, terms, copy=True)
 
     def _labels(self, positions: Any) -> pd.Index:
         return self.resid.index[np.asarray(positions, dtype=int) - 1]
@@ -252,25 +263,16 @@ class BaiPerronResult(RegressionResult):
         return _summary.tables(self)
 
 
-def _regime_names(breaks: int) -> list[str]:
-    return [f"regime {j + 1}" for j in range(breaks + 1)]
-
-
 def _label(
     estimates: Coefficients, terms: Terms, shown: Terms, breaks: int
 ) -> tuple[pd.Series, pd.DataFrame]:
     """Return the coefficients and their covariance in the user's order, regimes first."""
-    groups, names = [*_regime_names(breaks), "fixed"], [*shown[0], *shown[1]]
     q, p = map(len, terms)
     breaking = [p + terms[0].index(term) for term in shown[0]]
     order = [at + j * q for j in range(breaks + 1) for at in breaking]
     order += [terms[1].index(term) for term in shown[1]]
-    codes = [
-        np.repeat(range(breaks + 2), [q] * (breaks + 1) + [p]),
-        [*range(q)] * (breaks + 1) + [*range(q, q + p)],
-    ]
-    levels = [groups if p else groups[:-1], names]
-    index = pd.MultiIndex(levels, codes, names=["regime", "term"], verify_integrity=False)
+    names = [f"{term} (regime {j + 1})" for j in range(breaks + 1) for term in shown[0]]
+    index = pd.Index(names + shown[1])
     mask = np.where(estimates.identified, 1.0, math.nan)[order]
     params = pd.Series(estimates.values[order] * mask, index, name="estimate")
     cov = estimates.cov[np.ix_(order, order)] * np.outer(mask, mask)
@@ -282,7 +284,7 @@ def _warn_if_degenerate(res: BaiPerronResult) -> None:
         lost = res.params.index[res.params.isna()]
         warn(
             f"Some coefficients cannot be identified and are NaN: "
-            f"{', '.join(f'{term!r} ({regime})' for regime, term in lost)}. Within a regime, a "
+            f"{', '.join(lost)}. Within a regime, a "
             "regressor is constant or collinear with others. The dates and the fit are still the "
             "least-squares ones, but asymptotic p-values are conservative."
         )
@@ -339,6 +341,7 @@ def assemble(
         converged=bool(found.settled[0]) or not unproven,
         unproven=tuple(unproven),
         _alpha=alpha,
+        _terms=shown,
         _criteria=values,
         _estimates=estimates,
         _tests=tests,

@@ -108,18 +108,26 @@ class Sample:
         rows, q = np.ascontiguousarray(both[kept, start:stop]), kept[: self.q].sum()
         return replace(self, z=rows[:q], x=rows[q:], rounding=self.rounding[kept])
 
-    def fit(self, y: FloatArray, dates: Sequence[int] = (), *, centre: bool = True) -> Fit:
-        """Fit ``y`` with breaks at ``dates``. Centring changes no residual, but keeps digits."""
-        edges, q, p = (0, *dates, self.n), self.q, self.p
-        columns = np.zeros((p + (len(dates) + 1) * q, self.n))
+    def columns(self, edges: Dates, centre: bool) -> FloatArray:
+        """Return the fixed regressors, then the breaking ones of each regime, zero outside it."""
+        q, p = self.q, self.p
+        columns = np.zeros((p + (len(edges) - 1) * q, self.n))
         columns[:p] = self.centred_x if centre else self.x
-        resid = y.copy()
         for j, (start, stop) in enumerate(pairwise(edges)):
             regime = regime_columns(self.z, start, stop, centre and self.constant)
             columns[p + j * q : p + (j + 1) * q, start:stop] = regime
-            if self.constant:
-                resid[start:stop] -= y[start]
-        rounding = np.concatenate([self.rounding[q:], *[self.rounding[:q]] * (len(dates) + 1)])
-        basis, coordinates, kept = orthonormalise(columns, rounding)
+        return columns
+
+    def column_rounding(self, regimes: int) -> FloatArray:
+        """Return the rounding error of each of `columns`."""
+        return np.concatenate([self.rounding[self.q :], *[self.rounding[: self.q]] * regimes])
+
+    def fit(self, y: FloatArray, dates: Sequence[int] = (), *, centre: bool = True) -> Fit:
+        """Fit ``y`` with breaks at ``dates``. Centring changes no residual, but keeps digits."""
+        edges, resid = (0, *dates, self.n), y.copy()
+        for start, stop in pairwise(edges) if self.constant else ():
+            resid[start:stop] -= y[start]
+        rounding = self.column_rounding(len(dates) + 1)
+        basis, coordinates, kept = orthonormalise(self.columns(edges, centre), rounding)
         resid -= (basis @ resid) @ basis
         return Fit(edges, basis, coordinates, kept, resid)

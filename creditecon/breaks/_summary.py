@@ -47,12 +47,14 @@ def _breaks(res: "BaiPerronResult") -> Table:
 def _coefficients(res: "BaiPerronResult") -> Table:
     edges = [0, *res.breakpoints, res.nobs]
     first, last = _dates(res, [edge + 1 for edge in edges[:-1]]), _dates(res, edges[1:])
-    spans = {name: f"{a} to {b}" for name, a, b in zip(res.regimes.index, first, last, strict=True)}
-    tidy = res.tidy().rename(index=spans | {"fixed": "Whole sample"}, level=0)
+    breaking, fixed = res._terms
+    rows = [(f"{a} to {b}", term) for a, b in zip(first, last, strict=True) for term in breaking]
+    rows += [("Whole sample", term) for term in fixed]
+    tidy = res.tidy().set_axis(pd.MultiIndex.from_tuples(rows, names=["Regime", "Term"]))
     notes = f"{res.nobs:,} observations. Standard errors: {res.cov_type}; dates taken as known."
     if res.params.isna().any():
         notes += " A dash marks a coefficient that cannot be identified."
-    return coefficient_table("Coefficients by regime", tidy.rename_axis(["Regime", "Term"]), notes)
+    return coefficient_table("Coefficients by regime", tidy, notes)
 
 
 def _tests(res: "BaiPerronResult") -> Table:

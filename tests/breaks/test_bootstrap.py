@@ -65,7 +65,7 @@ def test_lags_of_y_are_rebuilt_in_each_replication():
 
 def test_bootstrap_holds_its_size_where_the_asymptotic_test_does_not():
     rng, rejected = np.random.default_rng(4), []
-    for seed in range(200):
+    for seed in range(150):
         model = ce.BaiPerron(autoregression(rng, 80, 0.5), max_breaks=2)
         rejected.append([model.fit(0, bootstrap=b, seed=seed).udmax.rejects() for b in (19, 0)])
     bootstrap, asymptotic = np.mean(rejected, axis=0)

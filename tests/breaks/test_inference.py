@@ -91,8 +91,7 @@ def test_units_levels_and_column_order_change_no_statistic(seed, options, partia
     )
     assert moved.partitions == plain.partitions
     assert_allclose(statistics(moved), statistics(plain), rtol=2e-5, atol=1e-8)
-    slopes = moved.tvalues.xs("x2", level="term"), plain.tvalues.xs("x1", level="term")
-    assert_allclose(slopes[0], -slopes[1], rtol=2e-5)
+    assert_allclose(moved.tvalues.filter(like="x2"), -plain.tvalues.filter(like="x1"), rtol=2e-5)
 
 
 def test_the_mbreaks_bandwidth_depends_on_units_but_copes_with_a_large_level():
@@ -110,14 +109,14 @@ def test_the_mbreaks_bandwidth_depends_on_units_but_copes_with_a_large_level():
 def test_a_rate_at_its_floor(floor, options):
     y, x, _ = data()
     x[95:, 1], y[100:] = floor, y[100:] + 30
-    with pytest.warns(ce.CrediteconWarning, match=r"'x2' \(regime 2\)"):
+    with pytest.warns(ce.CrediteconWarning, match=r"x2 \(regime 2\)"):
         res = ce.BaiPerron(y, x).fit(1, bootstrap=19, **options)
     assert res.breakpoints == (100,)
     # Away from zero, the floor cannot be told from the constant.
     lost = [False, False, False, floor != 0, False, True]
     assert res.params.isna().tolist() == res.bse.isna().tolist() == lost
     peer = sm.OLS(y[100:], sm.add_constant(x[100:, 0])).fit()
-    assert res.params["regime 2", "x1"] == pytest.approx(peer.params[1])
+    assert res.params["x1 (regime 2)"] == pytest.approx(peer.params[1])
     assert_allclose(res.resid[100:], peer.resid, atol=1e-10)
     assert np.isfinite(statistics(res)).all() and res.udmax.rejects()
     assert res.break_conf_int().loc[1, ["lower", "upper"]].tolist() == [99, 101]
@@ -141,7 +140,7 @@ def test_impulse_dummies_do_not_fake_a_break():
     for cov_type in ("robust", "hac"):
         res = ce.BaiPerron(y, dummy, max_breaks=1).fit(1, cov_type=cov_type, bootstrap=0)
         assert res.sup_f[1].stat < 15
-        assert (res.bse.xs("x", level="term") > 0.7).all()
+        assert (res.regime_bse["x"] > 0.7).all()
 
 
 @pytest.mark.parametrize("cov_type", ["unadjusted", "robust", "hac"])

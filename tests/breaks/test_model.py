@@ -28,9 +28,10 @@ def res(data):
 def test_results_are_labelled(res, data):
     assert res.breakpoints == (48,) and type(res.breakpoints[0]) is int
     assert list(res.break_dates) == [pd.Period("1993-12")]
-    assert res.regimes.loc["regime 2"].tolist() == [data.index[48], data.index[-1], 72]
-    assert res.regime_params.loc["regime 2", "x"] == res.params["regime 2"]["x"]
-    assert list(res.params["fixed"].index) == ["w"]
+    assert res.regimes.loc[2].tolist() == [data.index[48], data.index[-1], 72]
+    assert res.regime_params.loc[2, "x"] == res.params["x (regime 2)"]
+    assert res.regime_bse.loc[1, "const"] == res.bse["const (regime 1)"]
+    assert res.params.index[-1] == "w"
     assert_allclose(res.fittedvalues + res.resid, data["y"])
     assert res.ssr == pytest.approx(res.ssr_path[1])
     interval = res.break_conf_int().loc[1]
