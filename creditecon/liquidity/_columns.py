@@ -32,6 +32,8 @@ ALIASES: dict[str, tuple[str, ...]] = {
 #: How exports write an empty cell, in capitals.
 BLANKS = ("", ".", "NA", "NAN", "NAT", "NULL", "NONE", "<NA>")
 
+_LONG = 2_000_000  # rows
+
 
 def flat_table(data: Any, name: str) -> pd.DataFrame:
     """Return a table in which named index levels have become columns."""
@@ -129,4 +131,8 @@ def match_key(names: Iterable[str]) -> pd.Index:
 
 def text_column(names: Iterable[str | None], codes: Any) -> Any:
     """Return ``names[codes]`` as an array of pandas' default type for text."""
-    return pd.Index([*names, ""]).take(codes).array
+    text = pd.Index([*names, ""]).array
+    if len(codes) > _LONG and isinstance(text.dtype, pd.StringDtype):
+        # Arrow copies the text into every row. Python's strings are shared, at half the memory.
+        text = text.astype(pd.StringDtype("python", na_value=np.nan))
+    return text.take(codes)

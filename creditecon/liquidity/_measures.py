@@ -63,10 +63,8 @@ def rolling_measures(daily: Daily, window: int, risk: str, min_days: int) -> pd.
     average("irc", traded["irc"], np.nan)
     average("zero_bond", 0.0, 1.0)
     average("holding_period", traded["volume"], 0.0)
-    volume, amount = out["holding_period"], daily.bonds["amount_outstanding"].to_numpy()
+    volume = out["holding_period"]  # until the amount outstanding is divided by it
     volume[volume == 0] = np.nan
-    np.divide(np.repeat(amount, days), volume, out=out["holding_period"])
-    out["inverse_size"][:] = np.repeat(1 / amount, days)
     rolling_moments(1 - _firm_traded(daily, starts, at), starts, window, out["zero_firm"], unwanted)
     for bond, (first, values) in daily.roll.items():
         target = out["roll"][starts[bond] + first - daily.first[bond] : starts[bond + 1]]
@@ -74,14 +72,18 @@ def rolling_measures(daily: Daily, window: int, risk: str, min_days: int) -> pd.
     if risk == "roll":
         rolling_moments(out["roll"], starts, window, np.empty(rows), out["roll_risk"])
 
-    elapsed = np.arange(rows) - np.repeat(starts[:-1], days)
-    block[:-2, elapsed < min_days - 1] = np.nan
-    date = daily.calendar.astype("M8[s]")[elapsed + np.repeat(daily.first, days)]
-    out["age"][:] = (date - np.repeat(daily.bonds["issue_date"].to_numpy(), days)) / _YEAR
-    measures = pd.DataFrame(block.T, columns=names, copy=False)
-    measures.insert(0, "date", date.astype("M8[ns]"))
-    bonds = np.repeat(np.arange(len(days)), days)
-    measures.insert(0, "cusip_id", text_column(daily.bonds["cusip_id"], bonds))
+    date, calendar = np.empty(rows, "M8[ns]"), daily.calendar.astype("M8[s]")
+    issued, amount = (daily.bonds[name].to_numpy() for name in ("issue_date", "amount_outstanding"))
+    for bond in range(len(days)):
+        own, dates = slice(*starts[bond : bond + 2]), calendar[daily.first[bond] :][: days[bond]]
+        date[own] = dates
+        out["age"][own] = (dates - issued[bond]) / _YEAR
+        out["inverse_size"][own] = 1 / amount[bond]
+        out["holding_period"][own] = amount[bond] / volume[own]
+        block[:-2, own][:, : min_days - 1] = np.nan
+    bonds = np.repeat(np.arange(len(days), dtype=np.int32), days)
+    labels = {"cusip_id": text_column(daily.bonds["cusip_id"], bonds), "date": date}
+    measures = pd.DataFrame(labels | out, copy=False)
     measures.attrs = copy.deepcopy(daily.attrs)
     return measures
 

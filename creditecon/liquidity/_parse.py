@@ -35,7 +35,7 @@ RECORD = np.dtype(
 )
 PLAIN, ENHANCED, STANDARD = range(3)
 
-CHUNK_VECTORS = 128  # of DuckDB's 2,048 rows
+CHUNK_VECTORS = 64  # of DuckDB's 2,048 rows
 
 # Each field's default column and how it is read.
 _FIELDS = {

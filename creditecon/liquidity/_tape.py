@@ -17,10 +17,10 @@ from ..core.parallel import track
 from ._columns import flat_table
 from ._parse import BARE_CLOCK, CHUNK_VECTORS, RECORD, Records, Source
 
-PART_SIZE = 250_000
+PART_SIZE = 200_000
 OTHER_FORMATS = (".xls", ".xlsx", ".dta", ".sas7bdat", ".zip")
 
-_IN_MEMORY = 1 << 26  # bytes of records, past which they go to a temporary file
+_IN_MEMORY = 1 << 25  # bytes of records, past which they go to a temporary file
 _SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zst", ".parquet", ".pq")
 _MILLION = 1_000_000
 

@@ -272,6 +272,12 @@ def test_sas_exports_read_naively(market, cleaned, tmp_path):
     pd.testing.assert_frame_equal(naive, before)
 
 
+def test_a_long_tapes_leaner_text_is_the_same_text(market, cleaned, monkeypatch):
+    monkeypatch.setattr("creditecon.liquidity._columns._LONG", 0)
+    trades = ce.clean_trace(market.messages).trades
+    pd.testing.assert_frame_equal(trades.astype(object), cleaned.trades.astype(object))
+
+
 def test_cleaning_clean_trades_changes_nothing(cleaned):
     pd.testing.assert_frame_equal(ce.clean_trace(cleaned.trades).trades, cleaned.trades)
 
