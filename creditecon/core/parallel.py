@@ -1,6 +1,7 @@
 """Spread work over cores or a cluster, with answers that do not depend on how it was spread."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -57,12 +58,24 @@ def parallel_iter(
     """
     import joblib
 
-    n_jobs = check_n_jobs(n_jobs)
+    # joblib forgets a configured n_jobs when it is asked to prefer threads.
+    n_jobs = check_n_jobs(n_jobs) or joblib.parallel.get_active_backend()[1]
     try:
         pool = joblib.Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
     except ValueError:  # a backend that cannot stream its results
         pool = joblib.Parallel(n_jobs=n_jobs, prefer=prefer)
-    return track(pool(joblib.delayed(function)(item) for item in items), len(items), label)
+    # Dask would place a large argument on one worker, and lose it with that worker. Bound into
+    # the task, it stays with the scheduler, which can run the task again.
+    tasks = (joblib.delayed(partial(_run_in_place, function, item))() for item in items)
+    return track(pool(tasks), len(items), label)
+
+
+def _run_in_place(function: Callable[[T], R], item: T) -> R:
+    """Run one task, keeping any parallel work within it on this worker."""
+    import joblib
+
+    with joblib.parallel_config(backend="sequential"):
+        return function(item)
 
 
 def parallel_map(function: Callable[[T], R], items: Sequence[T], **options: Any) -> list[R]:
