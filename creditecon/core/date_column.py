@@ -5,6 +5,8 @@ import pandas as pd
 from .dates import row_name, timestamps
 from .errors import InputError
 
+_OFFSET = r"([T ]\d[\d:.]*) ?(?:Z|[+-][\d:]+)$"
+
 
 def date_column(column: pd.Series) -> pd.DatetimeIndex:
     """Return timestamps, periods, dates or ISO text as local timestamps, refusing any missing."""
@@ -13,7 +15,9 @@ def date_column(column: pd.Series) -> pd.DatetimeIndex:
         distinct = pd.Index(list(distinct))
     stamps = timestamps(distinct)
     if stamps.dtype.kind != "M":
-        stamps = timestamps(pd.to_datetime(stamps.astype(str), format="ISO8601", errors="coerce"))
+        # UTC offsets, which may change with the season, are cut off to leave the local time.
+        text = stamps.astype(str).str.replace(_OFFSET, r"\1", regex=True)
+        stamps = pd.to_datetime(text, format="ISO8601", errors="coerce")
     dates = stamps.take(codes, fill_value=pd.NaT) if len(stamps) else pd.DatetimeIndex(column)
     if dates.hasnans:
         at = int(dates.isna().argmax())

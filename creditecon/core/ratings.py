@@ -48,7 +48,9 @@ def notches(ratings: Any) -> pd.Series:
 
     Missing, unrated and withdrawn ratings give NaN. Anything else not understood is refused.
     """
-    column = ratings if isinstance(ratings, pd.Series) else pd.Series(np.array(ratings, object))
+    column = ratings
+    if not isinstance(column, pd.Series):
+        column = pd.Series(np.atleast_1d(np.array(ratings, object)))
     codes, distinct = pd.factorize(column)
     numbers = [read(rating) for rating in distinct]
     if None in numbers:

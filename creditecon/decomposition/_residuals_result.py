@@ -270,7 +270,7 @@ class ResidualSpreads(Result):
             style = plotting.fill_style(i)
             ax.bar(at + 0.4 * i - 0.2, 1e4 * means[name], 0.4, label=name.title(), **style)
         labels = [" ".join(key) if isinstance(key, tuple) else key for key in means.index]
-        ax.set_xticks(at, labels, rotation=45 if len(at) > 7 else 0, fontsize="small")
+        ax.set_xticks(at, labels, rotation=90 if len(at) > 7 else 0, fontsize="small")
         ax.set_ylabel("Average spread, bp")
         plotting.legend(ax)
         return ax
@@ -283,7 +283,7 @@ class ResidualSpreads(Result):
         ax.axhline(0, color="0.3", linewidth=0.7)
         if 0 < (investment := means.index.isin(_GRADES["investment"]).sum()) < len(means):
             ax.axvline(investment - 0.5, **plotting.GUIDE)
-        ax.set_xticks(at, means.index, rotation=45 if len(at) > 12 else 0, fontsize="small")
+        ax.set_xticks(at, means.index, rotation=90 if len(at) > 12 else 0, fontsize="small")
         ax.set_ylabel("Observed less model, bp")
         return ax
 

@@ -127,7 +127,7 @@ def fit_yield_curve(
             bounds=(grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)]),
             options={"xatol": 1e-9},
         )
-        for at in valleys
+        for at in valleys.tolist()
     ]
     log_decay = min(searches, key=lambda search: search.fun).x
     _, factors, prices = fit(log_decay)

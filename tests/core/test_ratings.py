@@ -20,6 +20,7 @@ def test_marks_leave_the_notch_alone():
     written = ["(P)Baa3", "BBB− ", "BBB- *+", "Baa3 /*-", "BBB-u", "BBB-sf", "Baa3 (sf)"]
     assert set(ratings.notches(written)) == {10}
     assert set(ratings.notches(["D", "SD", "RD"])) == {22}
+    assert ratings.notches("Baa3").tolist() == [10]
 
 
 def test_unrated_is_missing_and_the_index_is_kept():

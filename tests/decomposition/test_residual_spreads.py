@@ -106,6 +106,7 @@ def test_arguments_are_looked_up_for_each_model(quotes, model, arguments, values
         lambda d: pd.to_datetime(d).dt.to_period("M"),
         lambda d: pd.to_datetime(d).dt.date,
         lambda d: d.astype("category"),
+        lambda d: d + np.where(d < "2001-03", "T00:00+01:00", "T00:00+02:00"),
         lambda d: d.str.replace("-", "").astype(int),
     ],
 )
