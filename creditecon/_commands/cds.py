@@ -42,18 +42,13 @@ def _matched(table: "pd.DataFrame", names: dict[str, str]) -> "pd.DataFrame":
 
 
 def _in_decimals(table: "pd.DataFrame", value: str, unit: Unit) -> "pd.DataFrame":
-    """Rescale the quotes. Text among them stays, for the fit to name."""
-    import pandas as pd
-
+    """Rescale the columns that hold quotes."""
+    from ..core.inputs import numeric
     from ..pricing._cds_rates import years
 
     for column in table.columns:
         if column == value or years(column) is not None:
-            scaled = pd.to_numeric(table[column], errors="coerce") / _PER_UNIT[unit]
-            text = scaled.isna() & table[column].notna()
-            table[column] = (
-                scaled.astype(object).mask(text, table[column]) if text.any() else scaled
-            )
+            table[column] = numeric(table[column], missing=True) / _PER_UNIT[unit]
     return table
 
 

@@ -104,6 +104,8 @@ def read_sample(
 ) -> Sample:
     """Check a table of dates by maturities, of CDS spreads or of default frequencies."""
     table = as_frame(quotes, "quotes", missing=True)
+    if table.empty:
+        raise InputError("There are no quotes: the table is empty.")
     if maturities is not None:
         maturities = list(np.atleast_1d(np.asarray(maturities, dtype=object)))
         if len(maturities) != table.shape[1]:

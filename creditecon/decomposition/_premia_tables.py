@@ -9,7 +9,7 @@ import pandas as pd
 from ..core.date_column import date_column
 from ..core.dates import is_dated, row_name
 from ..core.errors import InputError
-from ..core.inputs import as_dated_table, as_table, list_columns, require_columns
+from ..core.inputs import as_dated_table, as_table, list_columns, numeric, require_columns
 from ..core.ratings import best_first, standardize
 from ..pricing._cds_rates import read_maturities, years
 from ._intensity_sample import check_units
@@ -96,7 +96,7 @@ def read_panel(data: Any, name: str, columns: Columns, *, frequencies: bool) -> 
     if table[columns.firm].hasnans:
         at = row_name(table.index, int(table[columns.firm].isna().argmax()))
         raise InputError(f"Column '{columns.firm}' of {name} is empty at {at}. Name the firm.")
-    values = table[maturities or [columns.value]].apply(pd.to_numeric, errors="coerce")
+    values = table[maturities or [columns.value]].apply(numeric, missing=True)
     if (values.median() > 1).any():
         check_units(values.loc[:, values.median() > 1], frequencies)
     return Panel(table, columns, maturities)

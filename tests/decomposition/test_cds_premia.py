@@ -105,13 +105,15 @@ def test_none_is_found_where_none_is_planted():
 
 
 def test_a_firm_that_fails_leaves_the_others(panel, result):
-    quotes, names = panel.quotes.astype({"1Y": object}), panel.firms["firm"]
+    quotes, names = panel.quotes.copy(), panel.firms["firm"]
     quotes.loc[quotes["firm"] == names[0], "3Y"] *= 1e4
-    quotes.loc[quotes.index[quotes["firm"] == names[1]][3], "1Y"] = "tba"
+    quotes.loc[quotes.index[quotes["firm"] == names[1]][3], "3Y"] = -0.01
     frequencies = panel.default_frequencies[panel.default_frequencies["firm"] != names[2]]
     with pytest.warns(ce.CrediteconWarning, match="3 of 5 firms failed"):
         partly = ce.CDSPremia(quotes, 0.02, frequencies).fit(draws=0)
-    for name, reason in zip(names, ["basis points", "'tba'", "no default freq"], strict=False):
+    for name, reason in zip(
+        names, ["basis points", "no intensity gives", "no default freq"], strict=False
+    ):
         assert reason in partly.failures.at[name, "reason"]
     assert partly.wide("jump_premium").notna().all().tolist() == [False, True, True]
     assert_allclose(partly.wide(), result.wide()[names[2:]])

@@ -63,6 +63,12 @@ def test_cir_closed_form_solves_the_riccati_equations(parameters):
     assert_allclose(ce.CIR(*parameters).survival(RANGE[:, None], times), exact, rtol=1e-8)
 
 
+def test_cir_matches_quantlib():
+    # QuantLib 1.44: CoxIngersollRoss(0.01, 0.02, 0.3, 0.08).discountBond(0, maturity, intensity)
+    expected = [0.9964233134411318, 0.9291843707701354, 0.47135101030768034]
+    assert_allclose(SQUARE_ROOT.survival([0.001, 0.01, 0.2], [1, 5, 10]), expected, rtol=1e-13)
+
+
 def test_the_solver_reproduces_cir():
     nodes = np.arange(1001) / 1000
     bands = generator_bands(0.3 * (0.02 - nodes), 0.08**2 * nodes, 0.001)
