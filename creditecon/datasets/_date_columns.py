@@ -26,8 +26,6 @@ _CALENDAR_NAME = re.compile(
 _DATE_WORD = re.compile(rf"^({_DATE})$|(?<!\bto )\b(date|dt|datum)\b|(?<!\bto )(?<!up)date$")
 #: These date an attribute of a security, not the row.
 _ATTRIBUTE_NAME = re.compile(r"issue|matur|expir|redemp|call|offering|coupon|realtime|updated")
-
-
 _SERIAL_NUMBER_NAME = re.compile(r"(id|key|code|\b(no|num|number|firm|bond|issuer|row))$")
 
 
