@@ -43,7 +43,9 @@ def _as_order(option: str, value: Any, names: list[str]) -> Order:
     )
 
 
-def _statistics(fit: LeastSquares, columns: pd.Index, levels: list[str], case: int) -> Any:
+def _statistics(
+    fit: LeastSquares, columns: pd.Index, levels: list[str], case: int
+) -> tuple[float, float, float]:
     """Return F, t and F on the regressors, from the classical covariance."""
     cov, own = fit.cov(), columns.get_loc(levels[0])
 
@@ -184,7 +186,8 @@ class ARDLBounds:
         hac_lags : int, optional
             The Newey-West lags; the default is 4 (T/100)^(2/9).
         bounds : {"sample", "asymptotic"}
-            "sample" simulates this sample size, these fixed terms and this order or order search.
+            "sample" simulates this sample size, these fixed terms and this order. After a search,
+            the I(1) bound repeats the search and the I(0) bound has no short-run terms.
             "asymptotic" simulates the design of Pesaran, Shin and Smith's tables.
         draws : int, optional
             Simulations behind the bounds: 10,000, or 40,000 for the asymptotic ones.
@@ -230,7 +233,8 @@ class ARDLBounds:
         else:
             simulated = procedure.shortened()
             size = "this sample size" if simulated is procedure else f"{simulated.nobs:,} rows"
-            described = f"of {size} and this order{' search' if self._ic else ''}"
+            how = ", the I(1) bound repeating the order search" if self._ic else " and this order"
+            described = f"of {size}{how}"
         request = BoundsRequest(
             stats=_statistics(fit, terms.columns, sample.level_names(order), sample.case),
             procedure=simulated,

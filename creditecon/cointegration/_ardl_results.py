@@ -93,7 +93,7 @@ class ARDLBoundsResult(RegressionResult):
     def conclusion(self) -> str:
         """The verdict as a sentence, with the three statistics."""
         y, *x = self._sample.names
-        listed = x[0] if len(x) == 1 else f"the regressors {', '.join(x[:-1])} and {x[-1]}"
+        listed = x[0] if len(x) == 1 else f"{', '.join(x[:-1])} and {x[-1]}"
         evidence = "; ".join(map(str, self._bounds))
         return f"At the 5% level, {SENTENCES[self.verdict].format(y=y, x=listed)} ({evidence})."
 

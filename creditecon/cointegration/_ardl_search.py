@@ -1,10 +1,13 @@
 """The search over every ARDL order."""
 
 import math
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import FloatArray, IntArray
 from ..core.errors import InputError
 from ..core.linalg import least_squares
 from ..core.parallel import parallel_map
@@ -55,18 +58,33 @@ def default_max_lags(sample: Sample, hold_back: int | None) -> int:
     return 1
 
 
-def _rank_slice(
-    sample: Sample, largest: Order, start: int, ic: str, reach: int
-) -> list[tuple[float, Order, int]]:
-    """Return the best models that have p = ``largest[0]`` and some order of ``reach`` or more."""
+def _compress(sample: Sample, largest: Order, start: int) -> FloatArray:
+    """Return a few rows with the cross-products of the largest regression, Δy last."""
     design = sample.error_correction(largest, start)
-    limits = np.array(largest[1:], dtype=np.int64)
-    nobs, params = design.shape
+    columns = np.column_stack([design.to_numpy(), sample.target(start)])
+    at = design.columns.get_loc
+    for name, lags in zip(sample.names[1:], largest[1:], strict=True):
+        if lags:  # it is the current level that stays when all of a series' changes go
+            columns[:, at(f"{name}.L1")] += columns[:, at(f"D.{name}.L0")]
+    return np.asarray(np.linalg.qr(columns, mode="r"))
+
+
+class _Slice(NamedTuple):
+    """The models with one p: the compressed regression at the longest q's, which are ``limits``."""
+
+    p: int
+    limits: IntArray
+    table: FloatArray
+    nobs: int
+    reach: int
+
+
+def _rank_slice(task: _Slice, ic: str) -> list[tuple[float, Order, int]]:
+    """Return the slice's best models among those that have some order of ``reach`` or more."""
+    p, limits, table, nobs, reach = task
+    fit = least_squares(table[:, -1], table[:, :-1])
+    params = len(fit.coef)
     ends = params - limits.sum() + limits.cumsum()
-    columns = design.to_numpy(copy=True)
-    for i in np.flatnonzero(limits):  # the current level stays when all of a series' changes go
-        columns[:, params - sum(largest) - len(limits) + 1 + i] += columns[:, ends[i] - limits[i]]
-    fit = least_squares(sample.target(start).to_numpy(), columns)
     optional = [end - 1 - j for end, lags in zip(ends, limits, strict=True) for j in range(lags)]
     influence = fit.influence[optional]
     norms = np.linalg.norm(influence, axis=1)
@@ -77,14 +95,14 @@ def _rank_slice(
     stack[0, -1, -1] = fit.ssr
     scores = np.empty(limits + 1)
     search_grid(stack, limits, math.exp(-penalty(ic, nobs) / nobs), len(stack[0]), scores.ravel())
-    if largest[0] < reach:
+    if p < reach:
         scores[tuple(slice(int(lags >= reach), None) for lags in limits)] = np.inf
     flat = scores.ravel()
     best = np.argpartition(flat, min(RANKED, len(flat)) - 1)[:RANKED]
     best = best[np.isfinite(flat[best])]
     orders = limits - np.column_stack(np.unravel_index(best, scores.shape))
     return [
-        (criterion(ic, score, nobs, params), (largest[0], *order), nobs)
+        (criterion(ic, score, nobs, params), (p, *order), nobs)
         for score, order in zip(flat[best], orders.tolist(), strict=True)
     ]
 
@@ -101,9 +119,14 @@ def rank_orders(
     tasks = []
     for reach in range(1, max(largest) + 1) if start is None else [0]:
         limits = tuple(min(lags, reach or lags) for lags in largest)
-        tasks += [((p, *limits[1:]), reach) for p in range(1, limits[0] + 1)]
+        table = _compress(sample, limits, start or reach)
+        nobs, q = len(sample.levels) - (start or reach), np.array(limits[1:], dtype=np.int64)
+        after = table.shape[1] - 1 - q.sum()  # the column that follows y's lagged changes
+        for p in range(1, limits[0] + 1):
+            kept = np.delete(table, slice(after - (limits[0] - p), after), axis=1)
+            tasks.append(_Slice(p, q, kept, nobs, reach))
     slices = parallel_map(
-        lambda task: _rank_slice(sample, task[0], start or task[1], ic, task[1]),
+        partial(_rank_slice, ic=ic),
         tasks,
         n_jobs=n_jobs,
         label=f"Comparing {grid_size(largest):,} ARDL orders" if progress else None,

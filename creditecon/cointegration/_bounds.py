@@ -125,7 +125,9 @@ class BoundsRequest:
                     stat=stat,
                     pvalue_i0=i0.pvalue,
                     pvalue_i1=i1.pvalue,
-                    critical_values=pd.DataFrame(critical, pd.Index(LEVELS, name="level"), ["i0", "i1"]),
+                    critical_values=pd.DataFrame(
+                        critical, pd.Index(LEVELS, name="level"), ["i0", "i1"]
+                    ),
                     bootstrap=bootstrap,
                     method=method,
                     **labels,
@@ -146,10 +148,10 @@ def joint_verdict(f: str, t: str, regressors: str) -> str:
 
 
 SENTENCES = {
-    "level_relationship": "there is a level relationship between {y} and {x}",
-    "no_relationship": "there is no evidence of a level relationship between {y} and {x}",
+    "level_relationship": "{y} has a level relationship with {x}",
+    "no_relationship": "there is no evidence that {y} has a level relationship with {x}",
     "inconclusive": (
-        "the evidence of a level relationship between {y} and {x} is inconclusive: it depends on "
+        "the evidence that {y} has a level relationship with {x} is inconclusive: it depends on "
         "whether the regressors are I(0) or I(1), which the bootstrap can settle"
     ),
     "degenerate_no_adjustment": (
@@ -157,8 +159,8 @@ SENTENCES = {
         "that {y} adjusts, so a level relationship with {x} is not established"
     ),
     "degenerate_no_regressors": (
-        "the outcome is degenerate: the levels are jointly significant, but those of {x} are not, "
-        "as when {y} reverts to a mean or trend of its own"
+        "the outcome is degenerate: the levels are jointly significant, but not those of {x} "
+        "alone, as when {y} reverts to a mean or trend of its own"
     ),
 }
 

@@ -122,11 +122,14 @@ def simulate_bounds(
             _cache.move_to_end(key)
             return _cache[key]
     unlagged, series = procedure.unlagged(), len(procedure.order)
+    lower = procedure
+    if procedure.ic is not None:  # a search among lags of white noise would give no lower bound
+        lower = replace(procedure, order=(1, *[0] * (series - 1)), ic=None)
 
     def draw(rng: np.random.Generator, size: int) -> FloatArray:
         # Normal variates cost as much as the statistics, so each series of a set has a turn as y.
         sets = rng.standard_normal((-(-size // series), series, len(procedure.extra)))
-        i0 = procedure.statistics(sets, unlagged, series, 1)
+        i0 = lower.statistics(sets, unlagged, series, 1)
         i1 = procedure.statistics(sets, unlagged, series, series, procedure.marginal_impact)
         return np.stack([i0, i1], axis=1)[:size]
 

@@ -231,6 +231,8 @@ class SpreadDecomposition:
         )
         changes = panel.groupby("bond").diff().query("clock == 1")
         try:
+            if len(changes) < MIN_PERIODS - 1:
+                raise InputError("Too few bonds have a spread and an index in consecutive periods.")
             terms = independent(changes.drop(columns=["residual", "clock"]))
             formula = f"residual ~ {' + '.join(terms)}"
             fit = partial(panel_regression, formula, entity="bond", time="date")

@@ -96,6 +96,8 @@ def long_rows(illiquidity: Any, names: Names) -> pd.DataFrame:
         raise InputError(f"illiquidity has no {'rows' if table.empty else 'dates'}. {_SHAPES}")
     bond, rating = find(names.bond, "bond", "cusip_id"), find(names.rating, "rating")
     others = [name for name in table.columns if name not in (date, bond, rating)]
+    if not others:
+        raise InputError(f"illiquidity has no column of values. {_SHAPES}")
     value = find(names.value) or (others[0] if len(others) == 1 else None)
     rows = pd.DataFrame({"date": date_column(table[date])})
     if bond is None and rating is None:
@@ -104,7 +106,7 @@ def long_rows(illiquidity: Any, names: Names) -> pd.DataFrame:
         refuse_duplicates(rows, [], "illiquidity")
         return pd.concat(
             rows.assign(label=label, group=_group(label), value=numeric(table[name], missing=True))
-            for label, name in (columns or {"": ""}).items()
+            for label, name in columns.items()
         ).reset_index(drop=True)
     if value is None:
         raise InputError(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.hypothesis import HypothesisTest
-from ..core.linalg import dependent_columns, least_squares, newey_west_lags, wald
+from ..core.linalg import least_squares, newey_west_lags, wald
 from ..core.results import RegressionResult
 
 _NULL = "no illiquidity index enters"
@@ -90,11 +90,14 @@ def regress(y: pd.Series, x: pd.DataFrame, lags: int | None, *, levels: bool) ->
 
 def independent(changes: pd.DataFrame) -> list[str]:
     """Return the columns that a constant and the columns before them do not explain."""
-    design = np.column_stack([np.ones(len(changes)), changes])
-    # Differencing magnifies the rounding error in an index that is the mean of the others.
-    triangle = np.linalg.qr(design, mode="r")
-    small = np.abs(np.diag(triangle)) <= 1e-7 * np.linalg.norm(design, axis=0)
-    return list(changes.columns[~(small | dependent_columns(design))[1:]])
+    kept: list[str] = []
+    for name, column in changes.items():
+        design = np.column_stack([np.ones(len(changes)), changes[kept]])
+        left = least_squares(column.to_numpy(), design).resid
+        # Differencing magnifies the rounding error in an index that is the mean of the others.
+        if np.linalg.norm(left) > 1e-6 * np.linalg.norm(column):
+            kept.append(name)
+    return kept
 
 
 def first_autoregression(series: pd.Series, follows: pd.Series) -> float:
@@ -105,9 +108,6 @@ def first_autoregression(series: pd.Series, follows: pd.Series) -> float:
 
 def holm(pvalues: pd.DataFrame) -> pd.DataFrame:
     """Adjust a table of p-values for their number; tests that were not run do not count."""
-    from statsmodels.stats.multitest import multipletests
-
-    values = pvalues.to_numpy(float, copy=True)
-    run = ~np.isnan(values)
-    values[run] = multipletests(values[run], method="holm", maxiter=0)[1]
-    return pd.DataFrame(values, pvalues.index, pvalues.columns)
+    ordered = pvalues.stack().dropna().sort_values(kind="stable")
+    adjusted = (ordered * np.arange(len(ordered), 0, -1)).cummax().clip(upper=1)
+    return adjusted.unstack().reindex_like(pvalues)

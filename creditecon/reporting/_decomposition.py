@@ -11,7 +11,7 @@ from ..core.dates import label_at
 from ..core.errors import InputError
 from ..core.hypothesis import pvalue_phrase
 from ..decomposition._residuals import _LARGEST_MEDIAN_SPREAD
-from ._document import Chart, Report, Section, Table
+from ._document import Chart, Report, Section, Table, mark_synthetic
 from ._provenance import reproduction
 from ._series import citations
 from ._series.part import join
@@ -96,8 +96,8 @@ def _size_findings(result: "SpreadDecompositionResult") -> list[str]:
     explained = [f"{row.explained_share:.0%} for {row.Index}" for row in shares.itertuples()]
     return [
         text,
-        f"Default and illiquidity together explain {join(explained)} of the mean spread. The rest "
-        "is the intercept, which Okou et al. count as explained.",
+        f"The share of the mean spread that default and illiquidity explain is {join(explained)}. "
+        "The rest is the intercept, which Okou et al. count as explained.",
     ]
 
 
@@ -226,6 +226,7 @@ def decomposition_report(
         source = "synthetic data"
         findings.insert(0, "The market is synthetic, so nothing here describes a real one.")
         sections.insert(1, _against_truth(result, planted))
+        sections = [Section(s.title, list(map(mark_synthetic, s.blocks))) for s in sections]
     code = command or (
         "creditecon.reporting.decomposition_report("
         "creditecon.SpreadDecomposition(bonds, model, illiquidity).fit())"
