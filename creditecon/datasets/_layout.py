@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import pandas as pd
 
@@ -173,11 +173,12 @@ def _find_header(grid: Grid, profile: _Profile) -> int:
 
 
 def _is_numbered_header(row: list[str]) -> bool:
-    """Whether a row is a label and then rising round numbers, such as maturities or years."""
-    numbers = [cell for cell in row[1:] if cell]
-    if kind(row[0]) not in (Kind.WORDS, Kind.BLANK) or len(numbers) < 2 or row[0].endswith(":"):
+    """Whether a row is labels and then rising round numbers, such as maturities or years."""
+    labels = list(takewhile(lambda cell: not re.search(r"\d", cell), row))
+    numbers = [cell for cell in row[len(labels) :] if cell]
+    if not labels or labels[0].endswith(":") or len(numbers) < 2:
         return False
-    if re.search(r"\d", row[0]) or not all(re.fullmatch(r"\d+(\.(5|25|75))?", n) for n in numbers):
+    if not all(re.fullmatch(r"\d+(\.(5|25|75))?", number) for number in numbers):
         return False
     return all(float(a) < float(b) for a, b in pairwise(numbers))
 

@@ -164,6 +164,11 @@ def test_a_header_may_be_numbers(read, title, first):
     assert table["3"].tolist() == [20.1] * 3
 
 
+def test_numbers_in_a_header_may_follow_several_labels(read):
+    table = read("period,rating,4,10\n1920-2012,AAA,0.04,0.9\n1920-2012,BBB,1.5,7.1\n", index=False)
+    assert table["10"].tolist() == [0.9, 7.1]
+
+
 @pytest.mark.parametrize("row", [0, 7, 29])
 @pytest.mark.parametrize("dated", [True, False])
 def test_a_stray_word_stays_in_its_cell(read, row, dated):
