@@ -1,7 +1,6 @@
 """The report on the bid-ask premium."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ from ..core.dates import format_label, frequency
 from ..core.errors import InputError
 from ..core.hypothesis import HypothesisTest, pvalue_phrase, tabulate_tests
 from ..liquidity._premium_quotes import LARGEST_MEDIAN_SPREAD
-from ._document import Block, Chart, Report, Section, Table
+from ._document import Block, Chart, Report, Section, Table, mark_synthetic
 from ._provenance import reproduction
 
 if TYPE_CHECKING:
@@ -189,15 +188,6 @@ def _against_truth(result: "LiquidityPremiumResult", planted: "SyntheticQuotes")
     return Section("What was planted", [Table(title, frame.loc[list(ours.index)], formats)])
 
 
-def _synthetic(block: Block) -> Block:
-    """Mark a table or chart as synthetic, since it may be copied out of the report."""
-    if isinstance(block, Table):
-        return replace(block, title=f"{block.title} (synthetic)")
-    if isinstance(block, Chart):
-        return replace(block, caption=f"{block.caption} (synthetic)")
-    return block
-
-
 def premium_report(
     result: "LiquidityPremiumResult",
     *,
@@ -290,7 +280,9 @@ def premium_report(
         source = "synthetic data"
         findings.insert(0, "The quotes are synthetic, so nothing here describes a real market.")
         sections.insert(1, _against_truth(result, planted))
-        sections = [Section(part.title, list(map(_synthetic, part.blocks))) for part in sections]
+        sections = [
+            Section(part.title, list(map(mark_synthetic, part.blocks))) for part in sections
+        ]
     code = (
         command or "creditecon.reporting.premium_report(creditecon.LiquidityPremium(quotes).fit())"
     )

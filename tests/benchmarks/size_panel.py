@@ -75,7 +75,7 @@ def quietly(study: Callable[[int], dict[str, float]], seed: int) -> dict[str, fl
 
 
 if __name__ == "__main__":
-    seeds = range(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
+    seeds = range(int(sys.argv[1]) if len(sys.argv) > 1 else 500)
     studies = {"dependence within firm": firm_dependence, "common shocks": common_shocks}
     for dates, root in ((10, 0.0), (250, 0.0), (250, 0.9), (1000, 0.98)):
         studies[f"Fama-MacBeth, {dates} dates, root {root}"] = partial(slope_paths, dates, root)

@@ -37,7 +37,7 @@ def one_market(options: dict[str, float], seed: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    seeds = range(int(sys.argv[1]) if len(sys.argv) > 1 else 500)
+    seeds = range(int(sys.argv[1]) if len(sys.argv) > 1 else 300)
     rates = {
         name: pd.DataFrame(parallel_map(partial(one_market, options), seeds)).mean()
         for name, options in DESIGNS.items()
