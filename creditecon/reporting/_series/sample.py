@@ -137,8 +137,8 @@ def _drop_holidays(raw: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if empty[weekdays].sum() > max(_MOST_HOLIDAYS * weekdays.sum(), dates.LONGEST_HOLIDAY):
         raise InputError(
             f"Column '{raw.isna().sum().idxmax()}' has too many gaps to be holidays: "
-            f"{empty.sum():,} of {len(raw):,} days lack a value. If the series differ in "
-            "frequency, aggregate them to the lowest."
+            f"{empty.sum():,} of {len(raw):,} days lack a value. Cut the sample to a period that is "
+            "better covered, or aggregate the data to weeks or months."
         )
     run = np.cumsum(~empty)
     holiday = empty & (np.bincount(run, empty & weekdays)[run] <= dates.LONGEST_HOLIDAY)
