@@ -1,5 +1,6 @@
 """Cointegration with threshold (TAR) or momentum-threshold (M-TAR) adjustment."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -237,11 +238,16 @@ class ThresholdCointegration:
         return result
 
     def _nulls(self, lags: int, gaussian: bool) -> dict[str, nulls.Null]:
-        fitted = self._search, self._error
+        search, error, tick = self._search, self._error, 0.0
         x, terms = self._x.to_numpy(float), self._terms.to_numpy(float)
+        if not (x.shape[1] or gaussian):
+            quoted, tick = nulls.quoted_in_ticks(self._y.to_numpy(), search.tolerance)
+            error = nulls.project_off(quoted, nulls.orthonormal(terms))
+        unrelated = nulls.no_cointegration(search, error, x, terms, gaussian=gaussian)
+        symmetric = nulls.symmetry(search, error, lags, np.hstack([terms, x]), gaussian=gaussian)
         return {
-            "cointegration": nulls.no_cointegration(*fitted, x, terms, gaussian=gaussian),
-            "symmetry": nulls.symmetry(*fitted, lags, np.hstack([terms, x]), gaussian=gaussian),
+            "cointegration": replace(unrelated, tick=tick),
+            "symmetry": replace(symmetric, tick=tick),
         }
 
     def _repeated_steps(self) -> str:

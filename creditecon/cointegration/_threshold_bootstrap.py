@@ -14,6 +14,7 @@ from ._threshold_kernels import autoregress
 from ._threshold_search import Search, changes, default_max_lags, lagged
 
 _EXACT = 1e-8  # the relative error within which a regressor follows a rule exactly
+_HALF = 0.500123  # rounds to the nearest tick, without leaving exact halves to rounding error
 
 
 def chunk_size(length: int) -> int:
@@ -49,6 +50,8 @@ class Null:
         The unit of the dependent series.
     gaussian
         Whether shocks are multiplied by independent normal draws, not by one sign a date.
+    tick
+        The step, in the data's units, to which the simulated series is rounded; 0 for none.
     """
 
     search: Search
@@ -58,6 +61,7 @@ class Null:
     basis: FloatArray
     scale: float
     gaussian: bool
+    tick: float = 0.0
 
     def errors(self, rng: np.random.Generator, size: int) -> FloatArray:
         """Return ``size`` simulated equilibrium errors, a row each."""
@@ -69,6 +73,9 @@ class Null:
             first = np.broadcast_to(self.origin[:, None, None], (len(paths), 1, size))
             paths = np.concatenate([first, paths], axis=1)
             np.cumsum(paths, axis=1, out=paths)
+        if self.tick:
+            step = self.tick / self.scale
+            paths = step * np.floor(paths / step + _HALF)
         done: list[tuple[FloatArray, FloatArray]] = []
         for path in paths:  # Gram-Schmidt, for all the replications at once
             left = project_off(path, self.basis)
@@ -145,6 +152,21 @@ def symmetry(
         scale=scale,
         gaussian=gaussian,
     )
+
+
+def quoted_in_ticks(y: FloatArray, tolerance: float) -> tuple[FloatArray, float]:
+    """Return the series free of rounding error, and the step it is quoted in; 0 if it has none.
+
+    A coarsely quoted series offers the search few thresholds, and so must its replications.
+    """
+    gaps, moves = np.diff(np.sort(y)), y - y[0]
+    gaps = gaps[gaps > 100 * tolerance]
+    if len(gaps):
+        ticks = np.round(moves / gaps.min())
+        tick = float(ticks @ moves / (ticks @ ticks))
+        if np.abs(moves - tick * ticks).max() <= tolerance:
+            return y[0] + tick * ticks, tick
+    return y, 0.0
 
 
 def simulated_test(

@@ -22,7 +22,11 @@ from scipy.special import fdtrc
 from statsmodels.tsa.stattools import coint
 
 import creditecon as ce
-from creditecon.cointegration._threshold_bootstrap import no_cointegration, symmetry
+from creditecon.cointegration._threshold_bootstrap import (
+    no_cointegration,
+    quoted_in_ticks,
+    symmetry,
+)
 from creditecon.cointegration._threshold_kernels import best_order
 from creditecon.cointegration._threshold_search import tie_tolerance
 from creditecon.core.parallel import generator, parallel_map
@@ -51,15 +55,16 @@ def bootstrap_tests(template, y, x, speeds, bootstrap, seed):
     regressors = np.hstack([terms, x])
     error = y - regressors @ np.linalg.lstsq(regressors, y, rcond=None)[0]
     search = replace(template._search, tolerance=tie_tolerance(error, np.abs(y).max()))
+    tick = 0.0 if x.shape[1] else quoted_in_ticks(y, search.tolerance)[1]
     ssr = search.profile(error, search.max_lags)[1]
     lags = best_order(ssr, len(y) - search.start(search.max_lags), 2.0)
     (phi, t_max, f), extreme = search.statistics(error[None], 1.0)[0], {}
     if speeds != SYMMETRIC:
-        null = no_cointegration(search, error, x, terms, gaussian=False)
+        null = replace(no_cointegration(search, error, x, terms, gaussian=False), tick=tick)
         draws = null(generator(seed, 0, 0), bootstrap)
         extreme |= {"Φ": draws[:, 0] >= phi, "t-max": draws[:, 1] <= t_max}
     if speeds != UNRELATED:
-        null = symmetry(search, error, lags, regressors, gaussian=False)
+        null = replace(symmetry(search, error, lags, regressors, gaussian=False), tick=tick)
         extreme["Symmetry"] = null(generator(seed, 1, 0), bootstrap)[:, 2] >= f
     return phi, f, lags, {name: (1 + e.sum()) / (1 + bootstrap) for name, e in extreme.items()}
 

@@ -66,6 +66,14 @@ def test_symmetry_rebuilds_the_error_and_projects_it_again():
         assert_allclose(found, oracle.residual(v, x), atol=1e-9)
 
 
+@pytest.mark.parametrize("name", ["cointegration", "symmetry"])
+def test_replications_are_quoted_as_coarsely_as_a_lone_series(name):
+    y = sample(np.random.default_rng(4), 200, 0, (-0.1, -0.1))[0]
+    for series, on_grid in ((5.3 + 0.05 * np.round(y), True), (5.3 + 0.05 * y, False)):
+        ticks = np.diff(simulate(Model(series), name, 1)[0]) / 0.05
+        assert np.allclose(ticks, np.round(ticks), atol=1e-8) == on_grid
+
+
 def test_deterministic_regressors_are_held_fixed():
     y, x = sample(np.random.default_rng(5), 120)
     time = np.arange(120)
