@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 
+import creditecon as ce
 from creditecon.breaks import _limits, _simulate_limits
 
 FIELDS = {"name": "F", "null_hypothesis": "no break", "method": "table"}
@@ -43,6 +44,13 @@ def test_with_no_room_to_move_the_law_is_chi_squared(q, k):
     assert_allclose(found, exact, rtol=0.015)
 
 
+def test_the_simulation_finds_the_same_optimum_as_the_estimator():
+    draws = _simulate_limits.draw_sup_f(np.array([1]), np.array([150]), np.random.default_rng(0), 1)
+    steps = np.random.default_rng(0).standard_normal(1000, dtype=np.float32)
+    ssr = ce.BaiPerron(steps).fit(0, cov_type="unadjusted", bootstrap=0).ssr_path.to_numpy()
+    assert_allclose(draws[0, 0, 0, :5], (ssr[0] - ssr[1:]) / np.arange(1, 6), rtol=1e-4)
+
+
 def test_interpolation_agrees_with_fresh_draws_between_the_grid_points():
     q, trim, rng = 7, 0.16, np.random.default_rng(1)
     draws = _simulate_limits.draw_sup_f(np.array([q]), np.array([160]), rng, 1000)[:, 0, 0, :5]
@@ -61,7 +69,7 @@ def test_every_law_is_usable_and_its_pvalues_invert_its_critical_values(q, trim,
         assert (np.diff(each.quantiles) > 0).all()
         test = each.test(each.critical_value(alpha), **FIELDS)
         assert test.pvalue == pytest.approx(alpha) and test.pvalue_bound is None
-    sup_f, udmax, wdmax = (each.critical_value(alpha) for each in laws)
+    sup_f, udmax, wdmax = (each.critical_value(alpha) for each in laws[:3])
     assert sup_f <= udmax <= wdmax * 1.001
 
 
