@@ -110,6 +110,7 @@ def command(
     encoding: _reading.Encoding = None,
     delimiter: _reading.Delimiter = None,
     decimal: _reading.Decimal = None,
+    header_row: _reading.HeaderRow = None,
     date_format: _reading.DateFormat = None,
     dayfirst: _reading.DayFirst = None,
 ) -> None:
@@ -129,6 +130,7 @@ def command(
             "encoding": encoding,
             "delimiter": delimiter,
             "decimal": decimal,
+            "header_row": header_row,
             "date_format": date_format,
             "dayfirst": dayfirst,
         }

@@ -1,6 +1,7 @@
 """The bootstrap of McNown, Sam and Goh (2018), with wild weights."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -57,8 +58,8 @@ def _regressor_dynamics(
             scores[used] = nobs * np.linalg.slogdet(resid.T @ resid)[1] + math.log(nobs) * used * k
     used = min(scores, key=scores.__getitem__)
     controls = np.column_stack([unlagged, lagged[:, :used]])
-    partial = _residuals(level, controls)
-    basis = np.linalg.qr(partial)[0]
+    net = _residuals(level, controls)
+    basis = np.linalg.qr(net)[0]
     directions, correlations, _ = np.linalg.svd(
         basis.T @ np.linalg.qr(_residuals(change, controls))[0]
     )
@@ -66,7 +67,7 @@ def _regressor_dynamics(
     ranks = np.arange(k + 1)
     cost = math.log(nobs) * ranks * (2 * k - ranks + 1)  # loadings, vectors and their means
     rank = int(np.argmax(np.append(0, gain.cumsum()) - cost))
-    return used, np.linalg.lstsq(partial, basis @ directions[:, :rank], rcond=None)[0]
+    return used, np.linalg.lstsq(net, basis @ directions[:, :rank], rcond=None)[0]
 
 
 def null_model(
@@ -112,6 +113,17 @@ def null_model(
     return np.ascontiguousarray(slopes), drift @ impact.T, parts @ impact.T
 
 
+def _draw(
+    procedure: Procedure,
+    unlagged: FloatArray,
+    model: tuple[FloatArray, FloatArray, FloatArray, FloatArray],
+    rng: np.random.Generator,
+    size: int,
+) -> FloatArray:
+    signs = random_signs(rng, (size, 2, procedure.nobs))
+    return procedure.statistics(autoregress(*model, signs), unlagged)
+
+
 def bootstrap_bounds(
     levels: FloatArray,
     order: Order,
@@ -122,6 +134,8 @@ def bootstrap_bounds(
     progress: bool,
 ) -> FloatArray:
     """Return F, t and F on x for each sample rebuilt under no level relationship."""
+    if replications < 19:
+        warn(f"{replications} bootstrap replications can never reject at 5%. Use 999.")
     centre = levels.mean(axis=0) if procedure.case > 1 else 0.0
     levels = (levels - centre) / np.sqrt((np.diff(levels, axis=0) ** 2).mean(axis=0))
     slopes, drift, resid = null_model(levels, order, procedure)
@@ -132,14 +146,9 @@ def bootstrap_bounds(
             f"The model behind the bootstrap is explosive (largest root {root:.3f}), so its "
             "p-values are unreliable. Check that no series is I(2), or use fewer lags."
         )
-    initial, unlagged = np.ascontiguousarray(levels[: procedure.start]), procedure.unlagged()
-
-    def draw(rng: np.random.Generator, size: int) -> FloatArray:
-        signs = random_signs(rng, (size, 2, len(drift)))
-        return procedure.statistics(autoregress(initial, slopes, drift, resid, signs), unlagged)
-
+    model = np.ascontiguousarray(levels[: procedure.start]), slopes, drift, resid
     return replicate(
-        draw,
+        partial(_draw, procedure, procedure.unlagged(), model),
         replications,
         seed=seed,
         n_jobs=n_jobs,

@@ -28,7 +28,7 @@ def main():
     y, three, five = walks[:, 0], walks[:, 1:4], walks[:, 1:]
     yields = ce.datasets.load_yields()
     model = ce.ARDLBounds.from_formula("baa ~ aaa + tbill", yields)
-    model.fit(bootstrap=9, draws=99).summary()  # compiles, or loads the cache
+    model.fit(bootstrap=19, draws=99).summary()  # compiles, or loads the cache
 
     ours = cpu(lambda _: ce.ARDLBounds(y, three, max_lags=6).fit(), 10)
     theirs = cpu(lambda _: ardl_select_order(y, 6, three, 6, ic="aic"), 2)
