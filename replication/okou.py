@@ -253,7 +253,7 @@ def replicate(options: Options) -> Replication:
         table = table.set_axis([": ".join(map(str, np.atleast_1d(key))) for key in table.index])
         if market is None:
             return paper.compare(name, table, title)
-        return Table(f"As the paper's {name}: {title}{mark}", table, {"count": ",d"})
+        return Table(f"As {name}: {title}{mark}", table, {"count": ",d"})
 
     def figure(number: int, caption: str, *parts: str) -> Chart:
         plots = [partial(plot_fit, fits, name, parts) for name in SERIES]
@@ -263,6 +263,10 @@ def replicate(options: Options) -> Replication:
         finding, table = against_truth(market, fits["asymmetric"], factors)
         paper.findings.append(finding)
         paper.section("Planted and estimated", table)
+    else:
+        lost = "; ".join(f"{why}: {n:,}" for why, n in measures.attrs["audit"].items() if n)
+        used = measures.attrs["n_trades"]
+        paper.findings.append(f"The measures rest on {used:,} trades. Left out: {lost or 'none'}.")
     paper.section(
         "Firms and their spreads",
         show("Table 2", "AAA firms", fundamentals(spreads, "AAA")),
@@ -279,13 +283,16 @@ def replicate(options: Options) -> Replication:
     evidence = fits["asymmetric"].summary().tables[0]
     paper.section(
         "Residual spreads and illiquidity",
-        show("Table 5", "basis points, with Newey-West t statistics", table_5(fits)),
+        show("Table 5", "bp and HAC t", table_5(fits)),
         Table(
-            f"Our addition: {evidence.title}{mark}", evidence.data, evidence.formats, evidence.notes
+            f"Our addition: tests that allow for persistence{mark}",
+            evidence.data,
+            evidence.formats,
+            evidence.notes,
         ),
         figure(3, "the explained residual spread", "illiquidity", "intercept"),
         figure(4, "the explained total spread", "default", "illiquidity", "intercept"),
-        show("Section 5.3", "default and illiquidity", explained.to_frame("Explained (%)")),
+        show("Section 5.3", "shares", explained.to_frame("Explained (%)")),
     )
     return paper
 
