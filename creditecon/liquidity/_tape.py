@@ -144,6 +144,10 @@ def _explaining(label: str) -> Iterator[None]:
 
     try:
         yield
+    except (RuntimeError, duckdb.InterruptException) as error:
+        if "interrupt" in str(error).lower():  # how DuckDB passes on Ctrl-C
+            raise KeyboardInterrupt from None
+        raise
     except (duckdb.Error, OSError) as error:
         reason = " ".join(str(error).split("Possible")[0].split())[:400].rstrip(".")
         raise InputError(

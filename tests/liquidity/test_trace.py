@@ -407,6 +407,15 @@ def test_a_damaged_file_is_refused(tmp_path, last, words):
         ce.clean_trace(tmp_path / "t.csv")
 
 
+def test_ctrl_c_inside_duckdb_is_a_keyboard_interrupt(monkeypatch):
+    def interrupted(*_):
+        raise RuntimeError("Query interrupted")
+
+    monkeypatch.setattr(_parse.Source, "_frames", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        ce.clean_trace(PLAIN)
+
+
 def test_a_tape_with_no_rows_and_rules_with_no_columns():
     empty = pd.DataFrame([message("T", 1)]).drop(columns="wis_fl").iloc[:0]
     result = ce.clean_trace(empty)
