@@ -50,16 +50,17 @@ class FamaMacBethResult(RegressionResult):
 
 
 def _automatic_lags(deviations: FloatArray) -> int:
-    """Return twice Andrews's (1991) AR(1) bandwidth, less one, and at most half the sample.
+    """Return a multiple of Andrews's (1991) AR(1) bandwidth, less one, up to half the sample.
 
-    His bandwidth minimises the variance's squared error; a test needs less bias than that.
+    His bandwidth minimises the variance's squared error; a test needs less bias than that. The
+    multiple, from 2 to 6 as persistence rises, was chosen by simulating the test's size.
     """
     periods, square = len(deviations), deviations @ deviations
     if square == 0:
         return 0
     rho = float(deviations[1:] @ deviations[:-1] / square)
     rho = min(max(rho + (1 + 3 * rho) / periods, 0.0), 0.9999)
-    bandwidth = 2 * 1.1447 * (4 * rho**2 / (1 - rho**2) ** 2 * periods) ** (1 / 3)
+    bandwidth = (2 + 4 * rho**2) * 1.1447 * (4 * rho**2 / (1 - rho**2) ** 2 * periods) ** (1 / 3)
     return max(min(round(bandwidth), periods // 2), 1) - 1
 
 
@@ -100,8 +101,8 @@ def fama_macbeth(
         df = np.minimum(periods / (chosen + 1), periods - 1)
         if ((chosen + 1 >= periods // 2) & (periods >= 40)).any():
             warn(
-                "Some coefficient paths are so persistent that the sample holds only about two "
-                "independent stretches. Even these wide intervals may be too narrow."
+                "Some coefficient paths are so persistent that their lags reach half the sample. "
+                "Their intervals are wide, and may still be too narrow."
             )
     else:
         chosen = np.full(len(means), check_int("lags", lags, 0, int(periods.max()) - 1))

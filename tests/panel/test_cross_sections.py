@@ -187,6 +187,7 @@ def test_fama_macbeth_keeps_a_missing_estimate_in_its_place():
     assert_allclose(means.bse["b"], np.sqrt(variance))
 
 
+@pytest.mark.filterwarnings("ignore:Some coefficient paths are so persistent")
 def test_default_fama_macbeth_errors_hold_their_size_on_persistent_paths():
     paths = lfilter([1], [1, -0.9], np.random.default_rng(0).standard_normal((400, 350)))[:, 100:]
     keys = np.indices(paths.shape).reshape(2, -1).repeat(2, axis=1)
