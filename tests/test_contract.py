@@ -238,6 +238,27 @@ def test_read_only_numpy_arrays_give_the_same_estimates(name):
     assert_same_numbers(result, fitted(name))
 
 
+@pytest.mark.parametrize("name", ["BaiPerron", "ThresholdCointegration", "ARDLBounds"])
+def test_lags_use_up_the_first_rows_but_missing_data_are_refused(name):
+    model, data = getattr(ce, name), yields()
+    lagged = model.from_formula("baa ~ lag(aaa, 2)", data).fit(bootstrap=19)
+    by_hand = model(data["baa"].iloc[2:], data["aaa"].to_numpy()[:-2]).fit(bootstrap=19)
+    assert_same_numbers(lagged, by_hand)
+    with pytest.raises(ce.InputError, match="missing value at 1978-05"):
+        model.from_formula("baa ~ lag(aaa, 2)", data.assign(baa=data["baa"].iloc[1:]))
+
+
+@pytest.mark.parametrize("name", ["BaiPerron", "ARDLBounds"])
+def test_fixed_regressors_may_be_a_formula_names_or_values(name):
+    data = yields()
+    first, *others = (
+        getattr(ce, name).from_formula("baa ~ lag(aaa)", data, fixed=fixed).fit(bootstrap=0)
+        for fixed in ("I(tbill)", ["TBILL"], data["tbill"], data["tbill"].to_numpy())
+    )
+    for other in others:
+        assert_same_numbers(other, first)
+
+
 @every_estimator
 def test_text_in_a_numeric_column_is_refused_by_name(name):
     case = CASES[name]

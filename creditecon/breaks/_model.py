@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, warn
-from ..core.formula import design
-from ..core.inputs import as_dated_table, check_rank, time_series
+from ..core.formula import dated_design
+from ..core.inputs import check_rank, time_series
 from ..core.options import check_choice, check_int, check_number
 from ..core.parallel import MAX_REPLICATIONS, check_n_jobs
 from . import _limits
@@ -99,7 +99,7 @@ class BaiPerron:
         formula: str,
         data: Any,
         *,
-        fixed: str | None = None,
+        fixed: Any = None,
         trim: float = 0.15,
         max_breaks: int | None = None,
     ) -> Self:
@@ -112,25 +112,17 @@ class BaiPerron:
             First rows that a ``lag`` or ``diff`` leaves empty are not part of the sample.
         data : DataFrame
             The columns that the formula names.
-        fixed : str, optional
-            The regressors that do not break, as the right side of a formula: ``"x2 + x3"``.
+        fixed : str, list of str or table, optional
+            The regressors that do not break: the right side of a formula such as ``"x2 + x3"``,
+            column names, or the values.
         trim, max_breaks
             As for the class.
         """
-        if not isinstance(fixed, str | None):
-            raise InputError("fixed must be the right side of a formula, such as 'x2 + x3'.")
-        table = as_dated_table(data)
-        main = design(formula, table)
-        other = design(f"{formula.partition('~')[0]} ~ {fixed}", table) if fixed else None
-        parts = [main.y.to_frame(), main.x, *([other.x] if other else [])]
-        complete = np.all([part.notna().all(axis=1) for part in parts], axis=0)
-        first = int(complete.argmax()) if complete.any() else 0
-        used = list(dict.fromkeys(main.columns + (other.columns if other else ())))
-        rows = slice(0 if table[used].iloc[:first].isna().any(axis=None) else first, None)
+        main, fixed = dated_design(formula, data, fixed)
         return cls(
-            main.y.iloc[rows],
-            main.x.iloc[rows] if main.x.shape[1] else None,
-            fixed=other.x.iloc[rows] if other else None,
+            main.y,
+            main.x if main.x.shape[1] else None,
+            fixed=fixed,
             trend="c" if main.intercept else "n",
             trim=trim,
             max_breaks=max_breaks,

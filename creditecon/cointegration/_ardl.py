@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError
-from ..core.formula import design
-from ..core.inputs import as_dated_table, check_varies, require_columns, time_series
+from ..core.formula import dated_design
+from ..core.inputs import check_varies, time_series
 from ..core.linalg import COV_TYPES, LeastSquares, least_squares, wald
 from ..core.options import check_choice, check_int
 from ..core.parallel import MAX_REPLICATIONS, check_n_jobs
@@ -146,20 +146,15 @@ class ARDLBounds:
     def from_formula(cls, formula: str, data: Any, *, fixed: Any = None, **options: Any) -> Self:
         """Build the model from a formula in levels, such as ``"baa ~ aaa + tbill"``.
 
-        ``fixed`` may name columns of ``data``. A formula without an intercept is case 1. The
-        other options are those of `ARDLBounds`.
+        ``fixed`` is the right side of a formula, column names, or the values. A formula without
+        an intercept is case 1. The other options are those of `ARDLBounds`.
         """
-        table = as_dated_table(data)
-        terms = design(formula, table)
+        terms, fixed = dated_design(formula, data, fixed)
         if not terms.intercept and options.setdefault("case", 1) != 1:
             raise InputError(
                 f"The formula removes the intercept, which case {options['case']} has. "
                 "Use case=1, or keep the intercept."
             )
-        named = [fixed] if isinstance(fixed, str) else fixed
-        if isinstance(named, list | tuple) and all(isinstance(name, str) for name in named):
-            require_columns(table, named)
-            fixed = table[list(named)]
         return cls(terms.y, terms.x, fixed=fixed, **options)
 
     def fit(

@@ -9,7 +9,7 @@ import pandas as pd
 from ..core import formula as formulas
 from ..core.arrays import FloatArray
 from ..core.errors import InputError, warn
-from ..core.inputs import as_dated_table, check_rank, time_series
+from ..core.inputs import check_rank, time_series
 from ..core.linalg import least_squares, wald
 from ..core.options import check_choice, check_int, check_number
 from ..core.parallel import MAX_REPLICATIONS, check_n_jobs, replicate
@@ -122,7 +122,7 @@ class ThresholdCointegration:
         **specification
             The constructor's keyword arguments.
         """
-        design = formulas.design(formula, as_dated_table(data))
+        design, _ = formulas.dated_design(formula, data)
         if not design.intercept and specification.setdefault("trend", "n") != "n":
             raise InputError(
                 f"The formula removes the intercept, but trend={specification['trend']!r} has "

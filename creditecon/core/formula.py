@@ -2,14 +2,14 @@
 
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .errors import InputError
-from .inputs import as_table, list_columns, numeric
+from .inputs import as_dated_table, as_frame, as_table, list_columns, numeric
 
 # A name in backticks, a string, a number, or a bare name that is neither an attribute, a function
 # nor a keyword argument.
@@ -71,6 +71,11 @@ def _quote_receivers(formula: str) -> str:
         lambda m: f"`{m[1]}`" if m[1] and m[1] not in _NOT_COLUMNS else m[0],
         formula,
     )
+
+
+def looks_back(formula: str) -> bool:
+    """Whether a formula reads earlier rows, and so has no value in the first ones."""
+    return bool(re.search(r"\b(lag|diff|shift|rolling|pct_change)\s*\(", formula))
 
 
 def formula_names(formula: str) -> list[str]:
@@ -136,7 +141,7 @@ def _refuse_bare_arithmetic(text: str, aliases: dict[Any, str]) -> None:
 
 
 def _holds_labels(column: pd.Series) -> bool:
-    """Tell a column of labels from one of numbers with stray text, which must not become dummies."""
+    """Tell labels from numbers with stray text, which must not become dummies."""
     if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
         return column.dtype.kind not in "fiub"
     distinct = pd.Series(column.dropna().unique(), dtype=object)
@@ -189,3 +194,32 @@ def design(formula: str, data: Any, *, categorical: bool = False) -> Design:
         intercept=len(terms) < right.shape[1],
         columns=tuple(aliases),
     )
+
+
+def dated_design(formula: str, data: Any, fixed: Any = None) -> tuple[Design, Any]:
+    """Evaluate a time-series formula and its fixed regressors, less the rows that lags use up.
+
+    ``fixed`` is the right side of a formula, one or more column names, the values, or None.
+    """
+    table = as_dated_table(data)
+    terms = design(formula, table)
+    used = list(terms.columns)
+    if isinstance(fixed, str) and fixed in table.columns:
+        fixed = [fixed]
+    if isinstance(fixed, list | tuple) and all(isinstance(name, str) for name in fixed):
+        fixed = " + ".join(f"`{name}`" for name in fixed) or None
+    parts, text = [terms.y, terms.x], formula
+    if isinstance(fixed, str):
+        extra = design(f"{formula.partition('~')[0]} ~ {fixed}", table)
+        text, fixed = f"{formula} {fixed}", extra.x
+        parts, used = [*parts, fixed], [*used, *extra.columns]
+    first = int(np.isnan(np.column_stack(parts)).any(axis=1).cumprod().sum())
+    # Values that are missing in the data stay, for the estimator to refuse.
+    if not first or not looks_back(text) or table[used].iloc[:first].isna().any(axis=None):
+        return terms, fixed
+    if fixed is not None:
+        labelled = isinstance(fixed, pd.Series | pd.DataFrame)
+        fixed = as_frame(fixed, "fixed", missing=True).iloc[first:]
+        if not labelled and len(fixed) == len(table) - first:
+            fixed = fixed.set_axis(table.index[first:])
+    return replace(terms, y=terms.y.iloc[first:], x=terms.x.iloc[first:]), fixed

@@ -44,15 +44,15 @@ def check_n_jobs(n_jobs: Any) -> int | None:
     return int(n_jobs)
 
 
-def parallel_iter(
+def parallel_map(
     function: Callable[[T], R],
     items: Sequence[T],
     *,
     n_jobs: int | None = None,
     prefer: str = "threads",
     label: str | None = None,
-) -> Iterator[R]:
-    """Apply ``function`` to each item through joblib, yielding the results in order.
+) -> list[R]:
+    """Apply ``function`` to each item through joblib, keeping the order.
 
     Ctrl-C is only seen between tasks, so keep each one under a second or so.
     """
@@ -67,7 +67,7 @@ def parallel_iter(
     # Dask would place a large argument on one worker, and lose it with that worker. Bound into
     # the task, it stays with the scheduler, which can run the task again.
     tasks = (joblib.delayed(partial(_run_in_place, function, item))() for item in items)
-    return track(pool(tasks), len(items), label)
+    return list(track(pool(tasks), len(items), label))
 
 
 def _run_in_place(function: Callable[[T], R], item: T) -> R:
@@ -76,11 +76,6 @@ def _run_in_place(function: Callable[[T], R], item: T) -> R:
 
     with joblib.parallel_config(backend="sequential"):
         return function(item)
-
-
-def parallel_map(function: Callable[[T], R], items: Sequence[T], **options: Any) -> list[R]:
-    """Return all the results of `parallel_iter`."""
-    return list(parallel_iter(function, items, **options))
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:
