@@ -1,8 +1,6 @@
 """The ``creditecon`` command."""
 
 import functools
-import importlib
-import importlib.util
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from . import __version__
+from ._commands import cds, decompose, illiquidity, premium, report
 from ._commands._shared import say
 from .core.errors import CrediteconWarning, InputError
 
@@ -81,10 +80,8 @@ def _root(
     """Econometrics of credit spreads. Each command runs on example data when given no files."""
 
 
-for _name in ("report", "illiquidity", "premium", "decompose", "cds"):
-    if importlib.util.find_spec(f"creditecon._commands.{_name}"):
-        _module = importlib.import_module(f"creditecon._commands.{_name}")
-        app.command(_name)(_friendly(_module.command))
+for _module in (report, illiquidity, premium, decompose, cds):
+    app.command(_module.__name__.rpartition(".")[2])(_friendly(_module.command))
 
 
 def main() -> None:

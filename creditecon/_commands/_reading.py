@@ -1,8 +1,18 @@
 """Options that settle how a file or FRED is read, shared by all commands."""
 
+from enum import StrEnum
 from typing import Annotated
 
 import typer
+
+PER_UNIT = {"decimal": 1, "percent": 100, "bp": 10_000}
+
+
+class Unit(StrEnum):
+    decimal = "decimal"
+    percent = "percent"
+    bp = "bp"
+
 
 Sheet = Annotated[str | None, typer.Option(help="The sheet of an Excel file.")]
 Encoding = Annotated[str | None, typer.Option(help="The text encoding, such as cp1252.")]

@@ -8,7 +8,7 @@ import typer
 
 from ..core.errors import InputError, warn
 from . import _reading, _shared
-from .premium import _PER_UNIT, Unit
+from ._reading import PER_UNIT, Unit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,7 +48,7 @@ def _in_decimals(table: "pd.DataFrame", value: str, unit: Unit) -> "pd.DataFrame
 
     for column in table.columns:
         if column == value or years(column) is not None:
-            table[column] = numeric(table[column], missing=True) / _PER_UNIT[unit]
+            table[column] = numeric(table[column], missing=True) / PER_UNIT[unit]
     return table
 
 
@@ -61,11 +61,11 @@ def _rate(text: str, unit: Unit) -> Any:
     if text.endswith("%"):
         text, unit = text[:-1], Unit.percent
     try:
-        return float(text) / _PER_UNIT[unit]
+        return float(text) / PER_UNIT[unit]
     except ValueError:
         table = read_table(text)
     if is_dated(table.index):
-        return as_frame(table, "rate", missing=True) / _PER_UNIT[unit]
+        return as_frame(table, "rate", missing=True) / PER_UNIT[unit]
     table = table.rename(columns=str.lower)
     columns = [column for column in ("rate", "zero_rate") if column in table]
     if "maturity" not in table or not columns:
@@ -73,7 +73,7 @@ def _rate(text: str, unit: Unit) -> Any:
             "The file of --rate needs dates, or the columns maturity and rate. Its columns are: "
             f"{list_columns(table)}."
         )
-    return as_frame(table.set_index("maturity")[columns[0]], "rate").iloc[:, 0] / _PER_UNIT[unit]
+    return as_frame(table.set_index("maturity")[columns[0]], "rate").iloc[:, 0] / PER_UNIT[unit]
 
 
 def command(

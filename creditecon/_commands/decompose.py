@@ -9,7 +9,7 @@ import typer
 
 from ..core.errors import InputError
 from . import _reading, _shared
-from .premium import _PER_UNIT, Unit
+from ._reading import PER_UNIT, Unit
 
 
 class Model(StrEnum):
@@ -136,7 +136,7 @@ def command(
         }
         table = datasets.read_table(bonds, date_column=names.get("date"), **reading)
         if (spread := names.get("spread", "spread")) in table:
-            table[spread] = numeric(table[spread], missing=True) / _PER_UNIT[spread_unit]
+            table[spread] = numeric(table[spread], missing=True) / PER_UNIT[spread_unit]
         if illiquidity is not None:
             indexes = datasets.read_table(illiquidity, **reading)
         elif indexes not in table:

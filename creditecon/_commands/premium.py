@@ -8,17 +8,10 @@ import typer
 
 from ..core.errors import InputError
 from . import _reading, _shared
+from ._reading import PER_UNIT, Unit
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_PER_UNIT = {"decimal": 1, "percent": 100, "bp": 10_000}
-
-
-class Unit(StrEnum):
-    decimal = "decimal"
-    percent = "percent"
-    bp = "bp"
 
 
 class Indicators(StrEnum):
@@ -110,7 +103,7 @@ def command(
             dayfirst=dayfirst,
         )
         if (spread := names.get("spread", "spread")) in quotes:
-            quotes[spread] = numeric(quotes[spread], missing=True) / _PER_UNIT[spread_unit]
+            quotes[spread] = numeric(quotes[spread], missing=True) / PER_UNIT[spread_unit]
     elif names or spread_unit != Unit.decimal:
         raise InputError("--column and --spread-unit describe a file of quotes. Name the file.")
     else:
