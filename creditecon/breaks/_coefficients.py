@@ -62,4 +62,4 @@ def estimate(sample: Sample, y: FloatArray, dates: Dates, cov: Covariance) -> Co
     touched = np.abs(free) * magnitudes[:, None] > 1e-11 * magnitudes[dropped]
     variance = solver @ cov.of_fit(sample, fit) @ solver.T
     np.fill_diagonal(variance, np.abs(variance.diagonal()))  # an exact fit can round below zero
-    return Coefficients(fit, values, variance, free, ~touched.any(axis=1))
+    return Coefficients(fit, values, variance, free, touched.sum(axis=1) == 0)

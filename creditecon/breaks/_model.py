@@ -184,9 +184,12 @@ class BaiPerron:
         for name, row in zip([self._y.name, *names], [y, *rows], strict=True):
             if (size := np.abs(row).max()) and not 1e-30 < size < 1e30:
                 raise InputError(f"'{name}' is of size {size:.0e}. Rescale it to be nearer 1.")
-        if not (fit := sample.fit(y)).kept.all():
+        # Measured in units of each column's rounding error, no combination may be below one.
+        fit, noise = sample.fit(y), sample.column_rounding(1) * math.sqrt(sample.n)
+        _, sizes, combinations = np.linalg.svd(fit.coordinates / np.maximum(noise, 1e-300))
+        if not fit.kept.all() or sizes[-1] < 1:
             check_rank(pd.DataFrame(rows.T, columns=names))
-            name = [*self._terms[1], *self._terms[0]][int(fit.kept.argmin())]
+            name = [*self._terms[1], *self._terms[0]][int(np.abs(combinations[-1]).argmax())]
             raise InputError(f"'{name}' is collinear with the other regressors. Drop it.")
         if np.mean(fit.resid**2) <= sample.floor:
             raise InputError(

@@ -128,6 +128,8 @@ def test_the_most_regressors_and_breaks_have_pvalues():
         (lambda d: ce.BaiPerron(d.y, d.x, fixed=2 * d.x.rename("v")), "'v' is collinear with 'x'"),
         (lambda d: ce.BaiPerron(d.y, d[["x"]].assign(const=1)), "trend='n'"),
         (lambda d: ce.BaiPerron(d.y, 2 * d.y.rename("v") + 1), "exactly"),
+        (lambda d: ce.BaiPerron(d.y, d.x, fixed=d.x.rename("v") + 1e8), "'v' is collinear"),
+        (lambda d: ce.BaiPerron(d.y, 0 * d.x, trend="n"), "'x' is constant"),
         (lambda d: ce.BaiPerron(d.y, d.x * 1e40), "Rescale"),
         (lambda d: ce.BaiPerron(d.y).fit(6), "max_breaks=5"),
         (lambda d: ce.BaiPerron(d.y).fit("aic"), "n_breaks must be"),
