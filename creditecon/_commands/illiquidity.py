@@ -1,5 +1,6 @@
 """``creditecon illiquidity``."""
 
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -38,17 +39,19 @@ def _trade_source(file: Path, columns: dict[str, Any], reading: dict[str, Any]) 
     from ..datasets import read_table
     from ..liquidity._tape import OTHER_FORMATS, PART_SIZE, open_tape
 
-    if file.suffix.lower() in OTHER_FORMATS:
-        return read_table(file, index=False, **reading)
-    if file.stat().st_size > _SMALL_FILE:
-        return file
-    how = {"date_format": reading["date_format"], "part_size": PART_SIZE, "progress": False}
-    try:
-        with open_tape(file, "trades", columns=columns, **how):
-            pass
-    except InputError:
-        return read_table(file, index=False, **reading)
-    return read_table(file, index=False, **reading) if reading["decimal"] == "," else file
+    def checked(source: Any) -> Any:
+        how = {"date_format": reading["date_format"], "part_size": PART_SIZE, "progress": False}
+        with open_tape(source, f"'{file}'", columns=columns, **how):
+            return source
+
+    if file.suffix.lower() not in OTHER_FORMATS:
+        if file.stat().st_size > _SMALL_FILE:
+            return file
+        if reading["decimal"] != ",":
+            with suppress(InputError):
+                return checked(file)
+    table = read_table(file, index=False, **reading)
+    return checked(table.set_axis(range(1, len(table) + 1)))  # as a file's rows are counted
 
 
 def _holidays(file: Path) -> Any:

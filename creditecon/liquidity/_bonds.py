@@ -48,7 +48,7 @@ def bond_columns(
     """Return the columns of a bonds table by their default names, with ``cusip_id`` as text."""
     table = flat_table(bonds, "bonds")
     found = find_columns(table.columns, columns, "bonds")
-    require(found, ("cusip_id", *needed), table.columns, "bonds")
+    require(found, ("cusip_id", *needed), columns, table.columns, "bonds")
     if table.empty:
         raise InputError("bonds has no rows. Give it a row for each bond.")
     given = {default: table[name] for default, name in found.items()}

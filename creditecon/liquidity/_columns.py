@@ -29,6 +29,9 @@ ALIASES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(BOND_COLUMNS, ()),
 }
 
+# Several tables have these, and the user's name for one need not hold in all of them.
+_SHARED = ("cusip_id", "trd_exctn_dt")
+
 #: How exports write an empty cell, in capitals.
 BLANKS = ("", ".", "NA", "NAN", "NAT", "NULL", "NONE", "<NA>")
 
@@ -63,7 +66,8 @@ def find_columns(present: Iterable[Any], columns: Mapping[str, Any], table: str)
     names = list(present)
     found = {}
     for default, others in ALIASES.items():
-        for wanted in (columns.get(default, default), default, *others):
+        usual = (default, *others) if default in _SHARED or default not in columns else ()
+        for wanted in (columns.get(default, default), *usual):
             folded = str(wanted).lower()
             matches = [name for name in names if str(name).strip().lower() == folded]
             if len(matches) > 1 and wanted not in matches:
@@ -77,16 +81,18 @@ def find_columns(present: Iterable[Any], columns: Mapping[str, Any], table: str)
 def require(
     found: Mapping[str, Any],
     needed: Iterable[str],
+    columns: Mapping[str, Any],
     present: Iterable[Any],
     table: str,
     hint: str = "",
 ) -> None:
     """Refuse a table that lacks any of the ``needed`` default columns."""
     if missing := [name for name in dict.fromkeys(needed) if name not in found]:
+        sought = ", ".join(repr(columns.get(name, name)) for name in missing)
         raise InputError(
-            f"{table} has no column {', '.join(map(repr, missing))}. Add it, or give its name "
-            f"as in columns={{'{missing[0]}': 'yours'}}.{hint} Its columns are: "
-            f"{', '.join(map(str, present))}."
+            f"{table} has no column {sought}. Add it, or give its name as in "
+            f"columns={{'{missing[0]}': 'yours'}} (--column {missing[0]}=yours).{hint} Its "
+            f"columns are: {', '.join(map(str, present))}."
         )
 
 
@@ -103,7 +109,7 @@ def _identifier(value: Any, column: Any) -> str:
         return "" if text.upper() in BLANKS else text
     number: Any = value
     is_cusip = "cusip" in str(column).lower()
-    if float(number).is_integer() and number >= 0:
+    if number >= 0 and (isinstance(value, Integral) or (number % 1 == 0 and number < 2**53)):
         text = str(int(number)).zfill(9 if is_cusip else 0)
         # A float may be what is left of a CUSIP with an E in it; the check digit tells.
         if not is_cusip or isinstance(value, Integral) or _passes_check_digit(text):

@@ -228,7 +228,7 @@ def illiquidity_factors(
         raise InputError(f"index must be an IlliquidityIndex; got {index!r}.")
     table, renamed = flat_table(measures, "measures"), check_columns(columns)
     found = find_columns(table.columns, renamed, "measures")
-    require(found, ["cusip_id"], table.columns, "measures")
+    require(found, ["cusip_id"], renamed, table.columns, "measures")
     require_columns(table, [date := found.get("trd_exctn_dt", "date")], "measures")
     codes, names = identifiers(table[found["cusip_id"]])
     rows = pd.DataFrame({"bond": codes, "date": as_dates(table[date]).to_numpy("M8[ns]")})

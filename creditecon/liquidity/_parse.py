@@ -1,6 +1,8 @@
 """Turn a table or a file of TRACE messages into chunks of numeric records, with DuckDB."""
 
 import glob
+import json
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -56,7 +58,7 @@ _FIELDS = {
     "contra": ("cntra_mp_id", "code"),
 }
 _REMEDIES = {
-    "date": "a date from 1970 on. Write 2012-02-06 or 20120206, or give date_format='%m/%d/%Y'",
+    "date": "a date from 1970 to 2099. Write 2012-02-06, or give date_format='%m/%d/%Y'",
     "time": "a time of day. Write it as 14:05:30",
     "number": "a finite number. Correct it, or leave it blank",
     "size": "a par amount such as 250000 or 5MM+. Correct it, or leave it blank",
@@ -107,7 +109,13 @@ def _read(column: str, kind: str, date_format: str | None) -> str:
         value = f"nullif(greatest(coalesce({', '.join(dates)}) - DATE '1970-01-01', -1), -1)"
     elif kind == "time":
         bare = f"CASE WHEN {number} BETWEEN 0 AND 240000 THEN {BARE_CLOCK} - {number} * 1e6 END"
-        value = f"coalesce(epoch_us(TRY_CAST({column} AS TIME)), CAST({bare} AS BIGINT))"
+        written = f"CAST({column} AS VARCHAR)"
+        twelve_hour = f"try_strptime(replace({text}, ' ', ''), ['%I:%M:%S%p', '%I:%M%p'])"
+        clock = (
+            f"CASE WHEN suffix({written}, 'M') OR suffix({written}, 'm') "
+            f"THEN CAST({twelve_hour} AS TIME) ELSE TRY_CAST({column} AS TIME) END"
+        )
+        value = f"coalesce(epoch_us({clock}), CAST({bare} AS BIGINT))"
     elif kind == "count":
         value = f"TRY_CAST({column} AS UINT64)"
     else:
@@ -182,6 +190,11 @@ class Source:
         else:
             described = connection.execute(f"DESCRIBE FROM {_scan(data)}").fetchall()
             types, rows = {row[0]: row[1] for row in described}, _count_rows(connection, data)
+            if len(types) == 1 and re.search("[,;|\t]", *types):
+                raise InputError(
+                    f"{label} cannot be split into columns: a row has more or fewer cells than "
+                    "the header, or an unmatched quote. Correct that row."
+                )
         found = find_columns(types, columns, label)
         if "trc_st" not in found and "orig_msg_seq_nb" not in found:
             layout = PLAIN
@@ -189,9 +202,9 @@ class Source:
             standard = str(found.get("entrd_vol_qt")).strip().lower() == "ascii_rptd_vol_tx"
             layout = STANDARD if standard or "diss_rptg_side_cd" in found else ENHANCED
         named = [name for name in columns if name not in BOND_COLUMNS]
-        require(found, [*_TRADE_COLUMNS, *named], types, label)
+        require(found, [*_TRADE_COLUMNS, *named], columns, types, label)
         hint = " If these are clean trades already, drop trc_st and orig_msg_seq_nb."
-        require(found, _NEEDED[layout], types, label, hint)
+        require(found, _NEEDED[layout], columns, types, label, hint)
         for name in found.values():
             if "TIME ZONE" in types[name]:
                 raise InputError(
@@ -218,6 +231,11 @@ class Source:
     def _frames(self, connection: Any, date_format: str | None) -> Iterator[pd.DataFrame]:
         if isinstance(self.data, Path):
             sql = {default: _quoted(name) for default, name in self.found.items()}
+            durations = _durations(connection, self.data)
+            for default, name in self.found.items():
+                if name in durations:
+                    microseconds = f"CAST({sql[default]} * {durations[name]} AS BIGINT)"
+                    sql[default] = f"make_timestamp({microseconds})"
             result = connection.execute(self._query(_scan(self.data), sql, date_format))
             while len(frame := result.fetch_df_chunk(CHUNK_VECTORS)):
                 yield frame
@@ -279,6 +297,21 @@ def _scan(path: Path) -> str:
         f"read_csv({name}, header = true, all_varchar = true, skip = 0, quote = '\"', "
         "escape = '\"', comment = '', hive_partitioning = false)"
     )
+
+
+def _durations(connection: Any, path: Path) -> dict[str, float]:
+    """Return the unit, in microseconds, of each timedelta that pandas saved as a bare number."""
+    if not _is_parquet(path):
+        return {}
+    query = "SELECT decode(value) FROM parquet_kv_metadata(?) WHERE key = 'pandas'"
+    saved = connection.execute(query, [glob.escape(str(path.resolve()))]).fetchall()
+    units = {"s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}
+    return {
+        column["name"]: units[unit[1]]
+        for (text,) in saved
+        for column in json.loads(text)["columns"]
+        if (unit := re.match(r"(?:timedelta64|duration)\[(\w+)", column["numpy_type"]))
+    }
 
 
 def _count_rows(connection: Any, path: Path) -> int:

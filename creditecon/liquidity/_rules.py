@@ -210,7 +210,9 @@ class _Cleaner:
         self._reverse_earliest(unnumbered, details)
         reversals = self.live & self.is_message & _is(r["as_of"], "R")
         self.remove("reversal_message", reversals)
-        self._reverse_earliest(reversals, group_ids(terms, new_era & ~standard))
+        recent = new_era & ~standard
+        self._reverse_earliest(reversals & ~recent, group_ids(terms, recent))
+        self._reverse_earliest(reversals & recent, terms)
         self.remove("delayed", self.is_message & _is(r["as_of"], "DX"))
 
     def screen_messages(self, options: Options) -> None:

@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import IntArray
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.parallel import track
 from ._columns import flat_table
 from ._parse import BARE_CLOCK, CHUNK_VECTORS, RECORD, Records, Source
@@ -25,11 +26,26 @@ _SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zst", ".parquet", ".pq")
 _MILLION = 1_000_000
 
 
+def _folder_files(folder: Path) -> list[Path]:
+    """Return the tapes below a folder, passing over hidden copies such as notebook checkpoints."""
+    visible = [
+        file
+        for file in sorted(folder.rglob("[!._]*"))
+        if not any(part.startswith(".") for part in file.relative_to(folder).parts)
+    ]
+    if others := [file.name for file in visible if file.suffix.lower() in OTHER_FORMATS]:
+        warn(
+            f"Only the CSV and Parquet files of '{folder}' are read, which leaves out "
+            f"{len(others):,}, such as '{others[0]}'. Convert any that hold trades."
+        )
+    return [file for file in visible if file.suffix.lower() in _SUFFIXES]
+
+
 def tape_files(name: str | os.PathLike[str]) -> list[Path]:
     """Return the files that a path, a folder or a pattern such as ``trace-*.csv`` stands for."""
     path = Path(name).expanduser()
     if path.is_dir():
-        files = [file for file in path.rglob("[!._]*") if file.suffix.lower() in _SUFFIXES]
+        files = _folder_files(path)
     else:
         files = [path] if path.exists() else [*map(Path, glob.glob(str(path)))]  # noqa: PTH207
     if not (files := sorted(file for file in files if file.is_file())):
@@ -149,7 +165,8 @@ def _explaining(label: str) -> Iterator[None]:
             raise KeyboardInterrupt from None
         raise
     except (duckdb.Error, OSError) as error:
-        reason = " ".join(str(error).split("Possible")[0].split())[:400].rstrip(".")
+        cause = re.split("Possible|LINE 1:|The search space", str(error))[0]
+        reason = " ".join(re.sub("Original Line:.*", "", cause).split())[:400].rstrip(".")
         raise InputError(
             f"{label} cannot be read: {reason}. Give Parquet, or UTF-8 CSV with one header row "
             "and the same number of cells in every row."

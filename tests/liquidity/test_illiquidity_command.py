@@ -98,3 +98,11 @@ def test_missing_and_outlying_measures_are_flagged(market):
 def test_refusals(run, line, words):
     result = run(line)
     assert (result.exit_code, words in result.output) == (1, True)
+
+
+def test_a_bad_cell_is_placed_in_its_file(run, market):
+    trades = market.trades.head(20).astype({"trd_exctn_tm": object})
+    trades.loc[trades.index[2], "trd_exctn_tm"] = "noon"
+    trades.to_csv("late.csv", index=False)
+    output = " ".join(run("trace.csv late.csv --bonds bonds.csv").output.split())
+    assert "of 'late.csv' has 'noon' at row 3" in output

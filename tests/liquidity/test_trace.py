@@ -428,3 +428,50 @@ def test_result(cleaned):
     assert copy.tidy()["remaining"].iloc[-1] == len(cleaned.trades)
     assert "A report that was reversed" in copy.to_latex()
     assert len(copy.plot().patches) == len(removed(cleaned))
+
+
+def test_a_new_era_as_of_reversal_reaches_an_old_era_trade():
+    day = "2012-02-02"
+    rows = [message("T", 1, day=day), message("T", 9, day=day, reported=NEW, asof_cd="R")]
+    assert removed(ce.clean_trace(pd.DataFrame(rows))) == {"reversal_message": 1, "reversed": 1}
+
+
+def test_times_on_the_twelve_hour_clock():
+    trades = ce.clean_trace(PLAIN.assign(time=["12:05:00 AM", "1:30 pm", "12:00:01PM"])).trades
+    assert trades["trd_exctn_tm"].tolist() == ["12:00:01", "13:30:00", "00:05:00"]
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+def test_times_that_pandas_saved_as_durations(tmp_path, unit):
+    pytest.importorskip("pyarrow")
+    times = pd.to_timedelta(["00:00:50", None, "20:00:00"]).as_unit(unit)
+    PLAIN.assign(time=times).to_parquet(tmp_path / "trades.parquet")
+    result = ce.clean_trace(tmp_path / "trades.parquet")
+    assert result.trades["trd_exctn_tm"].tolist() == ["20:00:00", "00:00:50"]
+    assert removed(result) == {"missing_time": 1}
+
+
+def test_a_folder_skips_hidden_copies_and_names_what_it_cannot_read(tmp_path):
+    (tmp_path / ".ipynb_checkpoints").mkdir()
+    for name in ("trades.csv", ".ipynb_checkpoints/trades-checkpoint.csv", "2016.zip"):
+        PLAIN.to_csv(tmp_path / name, index=False)
+    with pytest.warns(ce.CrediteconWarning, match=r"2016\.zip"):
+        assert ce.clean_trace(tmp_path).n_messages == 3
+
+
+def test_a_misspelt_column_is_not_replaced_by_the_default_one():
+    with pytest.raises(ce.InputError, match="no column 'clean_pirce'"):
+        ce.clean_trace(PLAIN.assign(clean_price=98.0), columns={"price": "clean_pirce"})
+
+
+def test_a_ragged_file_is_not_said_to_lack_its_columns(tmp_path):
+    lines = PLAIN.to_csv(index=False).splitlines()
+    lines[2] += ",x,y"
+    (tmp_path / "trades.csv").write_text("\n".join(lines))
+    with pytest.raises(ce.InputError, match="cells"):
+        ce.clean_trace(tmp_path / "trades.csv")
+
+
+def test_identifiers_read_as_huge_numbers_are_refused_under_any_name():
+    with pytest.raises(ce.InputError, match="damaged"):
+        ce.clean_trace(PLAIN.assign(bond=[123e105, 123e105, 1234567.0]))
