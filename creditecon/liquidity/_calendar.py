@@ -24,5 +24,5 @@ def bond_market_holidays(start: Any, end: Any) -> pd.DatetimeIndex:
     pandas.DatetimeIndex
     """
     days = us_holidays()
-    within = (days >= as_day("start", start)) & (days <= as_day("end", end))
+    within = (days >= as_day("start", start)) & (days <= as_day("end", end, last=True))
     return pd.DatetimeIndex(days[within].astype("M8[ns]"), name="date")

@@ -28,6 +28,8 @@ EXCLUSIONS = {
     "non_business_day": "On a weekend or a holiday",
 }
 
+_SILENT_DAYS = 5  # in a row, with no trade in any bond, that suggest a hole in the tape
+
 
 class _Part(NamedTuple):
     traded: dict[str, Any]  # bond, day, volume, amihud and irc of each bond-day with a trade
@@ -174,6 +176,36 @@ def _describe(audit: dict[str, int], rules: Any) -> str:
     return "; ".join(f"{meanings[r].lower()}: {audit[r]:,}" for r in rules if audit[r])
 
 
+def _holes(calendar: Any, day: IntArray, first: int, last: int) -> list[str]:
+    """Note long silences on a tape that otherwise has several bonds trading almost every day."""
+    active = np.flatnonzero(np.bincount(day))
+    edges = np.r_[first - 1, active, last + 1]
+    silent = np.diff(edges) - 1
+    holes = silent >= _SILENT_DAYS
+    busy = len(day) >= 2 * len(active) >= 40 and silent[~holes].sum() <= len(active) / 10
+    if not (busy and holes.any()):
+        return []
+    longest = silent.argmax()
+    return [
+        f"The tape seems to have a hole: no bond trades from {calendar[edges[longest] + 1]} to "
+        f"{calendar[edges[longest + 1] - 1]}. Such stretches add {silent[holes].sum():,} "
+        "zero-trading days to every bond. Add any missing file, or change start and end."
+    ]
+
+
+def _small_amounts(traded: pd.DataFrame, bonds: pd.DataFrame) -> list[str]:
+    """Note amounts outstanding that seem to be in thousands or millions, as vendors give them."""
+    amount = bonds["amount_outstanding"].to_numpy()[traded["bond"]]
+    above = np.count_nonzero(traded["volume"] > amount)
+    if above < max(20, len(traded) / 20):
+        return []
+    return [
+        f"A day's volume exceeds the amount outstanding on {above / len(traded):.0%} of the "
+        "bond-days with a trade. Give amount_outstanding in par dollars, not thousands or "
+        "millions, or the holding period and the inverse size are in the wrong unit."
+    ]
+
+
 def read_daily(
     trades: Any,
     bonds: Any,
@@ -199,7 +231,7 @@ def read_daily(
     if round_trip_minutes is not None:
         check_number("round_trip_minutes", round_trip_minutes, 0)
     earliest = FIRST_DAY if start is None else as_day("start", start)
-    latest = LAST_DAY if end is None else as_day("end", end)
+    latest = LAST_DAY if end is None else as_day("end", end, last=True)
     if earliest > latest:
         raise InputError(f"start ({earliest}) is after end ({latest}). Swap them.")
     calendar, renamed = business_days(holidays), check_columns(columns)
@@ -248,12 +280,17 @@ def read_daily(
     )
     opens = job.calendar[traded["day"].min()] if start is None else job.start
     closes = job.calendar[traded["day"].max()] if end is None else job.end
+    span = np.searchsorted(job.calendar, [opens, closes + 1])
+    doubts = _holes(calendar, traded["day"].to_numpy(), span[0], span[1] - 1)
+    doubts += _small_amounts(traded, table)
+    for doubt in doubts:
+        warn(doubt)
     attrs = {
         "audit": audit,
         "n_rows": int(tape.counts.sum()),
         "n_trades": used,
         "n_capped": sum(part.capped for part in parts),
-        "notes": list(notes),
+        "notes": [*notes, *doubts],
     }
     return Daily(
         table,

@@ -63,8 +63,9 @@ class IlliquidityIndex(TransformerMixin, BaseEstimator):
         Cap this share of each measure's highest values, at levels learnt in ``fit``.
     groups : mapping, optional
         The columns of each component, by its name. By default the columns of
-        `illiquidity_measures` form the six components, and other columns beside them are not
-        used. In an array, or a table with none of those names, each column is a component.
+        `illiquidity_measures`, or of `components`, form the six components. Other columns are
+        not used, with a warning if a component is lacking. In an array, or a table with none of
+        those names, each column is a component.
 
     Attributes
     ----------
@@ -99,14 +100,28 @@ class IlliquidityIndex(TransformerMixin, BaseEstimator):
         tags.input_tags.allow_nan = True
         return tags
 
-    def _groups(self, columns: Sequence[str]) -> dict[str, list[str]]:
+    def _groups(self, table: pd.DataFrame) -> dict[str, list[str]]:
         if self.groups is not None:
             if not isinstance(self.groups, Mapping) or not self.groups:
                 raise InputError("groups must map names to columns, as in {'cost': ['irc']}.")
             return {k: [v] if isinstance(v, str) else list(v) for k, v in self.groups.items()}
-        known = {k: [name for name in v if name in columns] for k, v in COMPONENTS.items()}
-        known = {name: measures for name, measures in known.items() if measures}
-        return known or {name: [name] for name in columns if name not in _LABELS}
+        columns = list(table.columns)
+        known = {
+            component: found or [component]
+            for component, measures in COMPONENTS.items()
+            if (found := [name for name in measures if name in columns]) or component in columns
+        }
+        others = [name for name in columns if name not in _LABELS]
+        if not known:
+            return {name: [name] for name in others}
+        used = {name for measures in known.values() for name in measures}
+        unused = [name for name in others if name not in used and table[name].dtype.kind in "fiu"]
+        if unused and len(known) < len(COMPONENTS):
+            warn(
+                f"The index uses only the measures that it knows by name, and leaves out "
+                f"{', '.join(unused)}. To use them, list every component's columns in groups."
+            )
+        return known
 
     def _read(self, data: Any, *, reset: bool) -> pd.DataFrame:
         """Return the input as a table, and hold it to scikit-learn's rules."""
@@ -143,7 +158,7 @@ class IlliquidityIndex(TransformerMixin, BaseEstimator):
         table = self._read(X, reset=True)
         if len(table) < 2:
             raise InputError(f"The index needs two rows or more; got {len(table)} sample(s).")
-        self.groups_ = self._groups(list(table.columns))
+        self.groups_ = self._groups(table)
         measures = list(dict.fromkeys(name for names in self.groups_.values() for name in names))
         require_columns(table, measures, "X")
         learnt = pd.DataFrame([self._learn(table[name]) for name in measures], measures, range(4))

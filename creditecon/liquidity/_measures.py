@@ -141,7 +141,8 @@ def illiquidity_measures(
     holidays : list of dates, optional
         The weekdays on which the market is closed; by default, `bond_market_holidays`.
     start, end : date-like, optional
-        The sample; by default, from the first trade to the last.
+        The sample; by default, from the first trade to the last. A month or a year, such as
+        ``"2014-12"``, counts in full.
     cleaning : mapping, optional
         Options of `clean_trace`, such as ``{"min_size": 100_000}``. Given any mapping, unusable
         rows of a plain table are counted in the audit instead of being refused.

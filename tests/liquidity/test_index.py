@@ -187,3 +187,15 @@ def test_refusals(market, measures, factors):
     ):
         with pytest.raises(ce.InputError, match=words):
             call()
+
+
+def test_a_table_of_the_six_components_is_used_in_full(measures):
+    components = ce.IlliquidityIndex().fit(measures).components(measures)
+    expected = ((components - components.quantile(0.05)) / components.std()).mean(axis=1)
+    np.testing.assert_allclose(ce.IlliquidityIndex().fit_transform(components)[:, 0], expected)
+
+
+def test_own_measures_are_not_left_out_silently(measures):
+    own = measures[["cusip_id", "age", "irc"]].rename(columns={"irc": "quoted_spread"})
+    with pytest.warns(ce.CrediteconWarning, match=r"leaves out quoted_spread\."):
+        ce.IlliquidityIndex().fit(own)

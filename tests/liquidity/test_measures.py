@@ -219,7 +219,7 @@ def test_quarterly_lambda():
         (WEEK, BONDS.assign(amount_outstanding=0), {}, "not positive"),
         (WEEK, BONDS.assign(issue_date="1/2/2010"), {}, "not plainly a date"),
         (WEEK, BONDS.assign(maturity_date="2011-01-01"), {}, "precedes the issue date"),
-        (WEEK, BONDS, {"columns": {"maturity_date": "ends"}}, "no column 'maturity_date'"),
+        (WEEK, BONDS, {"columns": {"maturity_date": "ends"}}, "no column 'ends'"),
         (WEEK.assign(trc_st="T"), BONDS, {}, "clean trades already"),
         (WEEK, BONDS, {"window": 0}, "window"),
         (WEEK, BONDS, {"start": "2016", "end": "2015"}, "after end"),
@@ -230,3 +230,37 @@ def test_quarterly_lambda():
 def test_refusals(trades, bonds, options, words):
     with pytest.raises(ce.InputError, match=words):
         ce.illiquidity_measures(trades, bonds, **options)
+
+
+@pytest.fixture(scope="module")
+def market():
+    return ce.datasets.synthetic_bond_market(8, 6)
+
+
+@pytest.mark.parametrize("end", ["2008-03", "2008Q1", pd.Period("2008-03"), 20080331])
+def test_an_end_month_counts_in_full(market, end):
+    dates = ce.illiquidity_measures(market.trades, market.bonds, start="2008-02", end=end)["date"]
+    assert (dates.min(), dates.max()) == (pd.Timestamp("2008-02-01"), pd.Timestamp("2008-03-31"))
+    assert len(ce.liquidity.bond_market_holidays(2014, 2014)) == 11
+
+
+@pytest.mark.parametrize("given", [{"holidays": ["03/06/2015"]}, {"end": "201506"}])
+def test_ambiguous_dates_in_arguments_are_refused(given):
+    with pytest.raises(ce.InputError, match="must be a date"):
+        ce.illiquidity_measures(WEEK, BONDS, **given)
+
+
+def test_a_hole_in_the_tape_does_not_pass_for_illiquidity(market):
+    trades = market.trades
+    assert ce.illiquidity_measures(trades, market.bonds).attrs["notes"] == []
+    with pytest.warns(ce.CrediteconWarning, match="2008-04-01 to 2008-04-30. .* add 22 zero"):
+        holed = ce.illiquidity_measures(trades[trades["trd_exctn_dt"].dt.month != 4], market.bonds)
+    assert "hole" in holed.attrs["notes"][0]
+    with pytest.warns(ce.CrediteconWarning, match="2008-07-01 to 2008-12-31"):
+        ce.illiquidity_measures(trades, market.bonds, end=2008)
+
+
+def test_amounts_outstanding_in_thousands_are_noticed(market):
+    bonds = market.bonds.assign(amount_outstanding=market.bonds["amount_outstanding"] / 1000)
+    with pytest.warns(ce.CrediteconWarning, match="not thousands"):
+        ce.illiquidity_measures(market.trades, bonds)
