@@ -121,6 +121,11 @@ def _short_run(steps: pd.DataFrame, lags: dict[str, int], split: bool, start: in
     columns = {"const": np.ones(len(steps) - start)}
     for name, count in lags.items():
         for j, past in enumerate(lagged(steps[name].to_numpy(), count, start).T, 1):
+            if split and not past.min() < 0 < past.max():
+                raise InputError(
+                    f"'{name}' never {'falls' if past.max() > 0 else 'rises'}, so its changes "
+                    "cannot be split by sign. Give it no lags, or use split=False."
+                )
             parts = {".pos": past.clip(min=0), ".neg": past.clip(max=0)} if split else {"": past}
             columns |= {f"D.{name}.L{j}{sign}": part for sign, part in parts.items()}
     return pd.DataFrame(columns, index=steps.index[start:])

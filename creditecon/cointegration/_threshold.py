@@ -197,7 +197,7 @@ class ThresholdCointegration:
         textbook = f_test(fit, cov, unit[:1] - unit[1:2], "Symmetry F (textbook)", equal)
 
         names = ["rho_above", "rho_below", *(f"gamma_{j}" for j in range(1, lags + 1))]
-        index = self._y.index
+        index, stochastic = self._y.index, ~nulls.deterministic(self._x.to_numpy(float))
         result = ThresholdResult(
             dependent=str(self._y.name),
             params=pd.Series(fit.coef, index=names, name="estimate"),
@@ -227,7 +227,7 @@ class ThresholdCointegration:
             ssr_path=ssr_path,
             lag_selection=lag_selection,
             _search=search,
-            _series=pd.concat([self._y, self._x], axis=1),
+            _series=pd.concat([self._y, self._x.loc[:, stochastic]], axis=1),
         )
         if not result.converges:
             warn(

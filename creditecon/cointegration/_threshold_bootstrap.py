@@ -98,7 +98,7 @@ def no_cointegration(
     The equilibrium error stands in for y. That leaves every simulated residual as it is, and is
     more accurate when x explains y closely.
     """
-    held = _deterministic(x)
+    held = deterministic(x)
     levels = np.column_stack([x[:, ~held], error])
     steps = np.diff(levels, axis=0)
     scales = np.sqrt(np.mean(steps**2, axis=0))
@@ -184,7 +184,7 @@ def simulated_test(
     return HypothesisTest._from_draws(stat, draws, method=text, **fields)
 
 
-def _deterministic(x: FloatArray) -> BoolArray:
+def deterministic(x: FloatArray) -> BoolArray:
     """Mark dummies, and trends and cycles that their own past predicts exactly."""
     held = np.zeros(x.shape[1], dtype=bool)
     for j, column in enumerate(x.T):

@@ -205,7 +205,8 @@ class ThresholdResult(RegressionResult):
         """Fit the asymmetric error-correction model of every variable, at this threshold.
 
         Each variable's change is regressed on a constant, the lagged error in each regime, and
-        the lagged changes of all the variables.
+        the lagged changes of all the variables. Dummies and exact trends or cycles in ``x`` enter
+        through the error alone.
 
         Parameters
         ----------
@@ -254,7 +255,8 @@ class ThresholdResult(RegressionResult):
         horizon : int, optional
             Periods to follow; by default three of the longer half-life, from 12 to 120.
         shock : float, optional
-            Its size; by default one standard deviation of the equilibrium error.
+            Its size; by default one standard deviation of the equilibrium error, or twice the
+            threshold if that is larger, so that the two shocks start in different regimes.
 
         Returns
         -------
@@ -264,7 +266,9 @@ class ThresholdResult(RegressionResult):
         if horizon is None:
             horizon = int(np.clip(3 * self.half_lives.max(), 12, 120))
         horizon = check_int("horizon", horizon, 1, 100_000)
-        size = self._error.std() if shock is None else check_number("shock", shock, 0, strict=True)
+        if shock is None:
+            shock = max(float(self._error.std()), 2 * abs(self.threshold))
+        size = check_number("shock", shock, 0, strict=True)
         coef, boundary = self.params.to_numpy(), self.threshold - self._search.tolerance
         level, step = np.zeros((horizon + 1, 2)), np.zeros((self.lags + horizon + 1, 2))
         level[0] = step[self.lags] = size, -size

@@ -112,5 +112,13 @@ def test_errors(data):
     with pytest.raises(ce.InputError, match="no equation for 'c'"):
         res.ecm(bootstrap=0)["c"]
     rising = data.assign(a=data["a"].diff().abs().fillna(0).cumsum())
-    with pytest.raises(ce.InputError, match=r"D\.a\.L1\.neg"):
+    with pytest.raises(ce.InputError, match="'a' never falls"):
         fit(rising).ecm(split=True)
+
+
+def test_dummies_and_trends_enter_through_the_error_alone(data):
+    time = np.arange(len(data), dtype=float)
+    x = data[["a", "b"]].assign(after=time > 70, time=time)
+    ecm = ce.ThresholdCointegration(data["y"], x).fit(0).ecm(1, split=True, bootstrap=19)
+    assert ecm.lags == {"y": 1, "a": 1, "b": 1}
+    assert ecm.params.shape == (9, 3)

@@ -239,3 +239,12 @@ def test_bad_series(data):
     ]:
         with pytest.raises(ce.InputError, match=message):
             Model(series, x, **options).fit(0)
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_the_default_shocks_start_in_different_regimes(side):
+    y, x = sample(np.random.default_rng(1), 200, 1, (-0.1, -0.5))
+    threshold = side * 1.1 * Model(y, x).fit(0).equilibrium_error.std()
+    res = Model(y, x, lags=0, threshold=threshold).fit(0)
+    paths = res.shock_paths()
+    assert_allclose(paths.loc[1] / paths.loc[0] - 1, res.params)
