@@ -101,11 +101,32 @@ def numeric(column: pd.Series, *, missing: bool = False) -> pd.Series:
     return pd.Series(values, index=column.index, name=column.name)
 
 
+def _already_clean(values: Any, name: str) -> pd.DataFrame | None:
+    """Do `as_frame`'s job in one step for finite floats with usable names, the common case."""
+    if type(values) is np.ndarray and values.ndim in (1, 2):
+        array, index = values, pd.RangeIndex(len(values))
+        several = values.ndim == 2 and values.shape[1] != 1
+        names = [f"{name}{i + 1}" for i in range(values.shape[1])] if several else [name]
+    elif isinstance(values, pd.Series | pd.DataFrame) and values.index.dtype != object:
+        array, index = values.to_numpy(), values.index.copy()
+        names = [values.name] if values.ndim == 1 else values.columns.tolist()
+    else:
+        return None
+    named = all(type(column) is str and column for column in names)
+    if not (named and len(set(names)) == len(names) and array.dtype == float and array.size):
+        return None
+    if not np.isfinite(array).all():
+        return None
+    return pd.DataFrame(array.reshape(len(index), -1), index, names, copy=True)
+
+
 def as_frame(values: Any, name: str, *, missing: bool = False) -> pd.DataFrame:
     """Return one or more series as a fresh float DataFrame with text column names.
 
     A lone unnamed series is called ``name``; several are ``name1``, ``name2`` and so on.
     """
+    if (clean := _already_clean(values, name)) is not None:
+        return clean
     if isinstance(values, pd.Series) and values.name is None:
         values = values.rename(name)
     if isinstance(values, pd.DataFrame | pd.Series | Mapping) or _is_polars(values):
@@ -128,12 +149,15 @@ def as_frame(values: Any, name: str, *, missing: bool = False) -> pd.DataFrame:
     return pd.DataFrame(columns, index=table.index.copy())
 
 
-def as_series(values: Any, name: str, *, missing: bool = False) -> pd.Series:
-    """Return exactly one series as a fresh float Series."""
-    frame = as_frame(values, name, missing=missing)
+def _one_column(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     if frame.shape[1] != 1:
         raise InputError(f"{name} must be one series; it has {frame.shape[1]} columns.")
-    return frame.iloc[:, 0]
+    return frame
+
+
+def as_series(values: Any, name: str, *, missing: bool = False) -> pd.Series:
+    """Return exactly one series as a fresh float Series."""
+    return _one_column(as_frame(values, name, missing=missing), name).iloc[:, 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +177,7 @@ def time_series(y: Any, x: Any = None, fixed: Any = None) -> TimeSeries:
     deterministic terms, so the model calls `check_rank`.
     """
     given = {"y": y, "x": x, "fixed": fixed}
-    frames = {"y": as_series(y, "y").to_frame()}
+    frames = {"y": _one_column(as_frame(y, "y"), "y")}
     frames |= {key: as_frame(given[key], key) for key in ("x", "fixed") if given[key] is not None}
     labelled = [
         key
@@ -176,20 +200,22 @@ def time_series(y: Any, x: Any = None, fixed: Any = None) -> TimeSeries:
                 f"{row_name(other, at)}. Align them first."
             )
     check_order(index)
-    names = pd.Index([column for frame in frames.values() for column in frame.columns])
-    if names.has_duplicates:
+    names = [column for frame in frames.values() for column in frame.columns.tolist()]
+    if twice := [name for i, name in enumerate(names) if name in names[:i]]:
         raise InputError(
-            f"More than one series is named '{names[names.duplicated()][0]}'. If it is the same "
+            f"More than one series is named '{twice[0]}'. If it is the same "
             "series, it is collinear with itself: drop one. Otherwise rename one."
         )
-    aligned = {key: frames.get(key, pd.DataFrame(index=index)).set_axis(index) for key in given}
-    series = aligned["y"].iloc[:, 0]
+    for frame in frames.values():  # these are fresh copies
+        frame.index = index
+    empty = pd.DataFrame(np.empty((len(index), 0)), index)
+    series = frames["y"][names[0]]
     if len(series) < 2:
         raise InputError(f"Too few rows: '{series.name}' has {len(series)}.")
     check_varies(series)
     if gap := describe_gap(index):
         warn(f"There is a gap in the sample: {gap}. The rows are treated as consecutive.")
-    return TimeSeries(series, aligned["x"], aligned["fixed"])
+    return TimeSeries(series, frames.get("x", empty), frames.get("fixed", empty))
 
 
 def check_varies(series: pd.Series) -> None:
