@@ -50,6 +50,7 @@ class EventStudyResult(Result):
     _placebos: dict[tuple[str, Any, str], FloatArray]
     _span: tuple[int, int]
     _path: str
+    _unit: str  # what a row of the series is: a day, a week and so on
 
     @property
     def changes(self) -> pd.DataFrame:
@@ -149,19 +150,21 @@ class EventStudyResult(Result):
         ax.axvline(0, **plotting.GUIDE)
         ax.xaxis.get_major_locator().set_params(integer=True)
         which = "" if group == ALL else f", {group}"
-        ax.set_xlabel("Trading days from the event")
+        rows = "Trading days" if self._unit == "day" else f"{self._unit.capitalize()}s"
+        ax.set_xlabel(f"{rows} from the event")
         ax.set_ylabel(plotting.literal(f"{self._path.capitalize()} of {self.name}{which}"))
         plotting.legend(ax)
         return ax
 
     def _tables(self) -> list[Table]:
         headings = ["Series", "Before", "After", "Change", "p-value", "Relative", "Its p-value"]
+        unit, (before, after) = self._unit, self._span
         notes = (
-            f"Means over the series, from day −{self._span[0]} to day +{self._span[1]}. p-values "
+            f"Means over the series, from {unit} −{before} to {unit} +{after}. p-values "
             "are two-sided, from placebo dates that all the series share. "
             f"{describe_moves(self.events)}"
         )
-        usual = ["One day", "One day, relative", "Event span", "Its std. dev.", "Relative", "Dates"]
+        usual = [f"One {unit}", f"One {unit}, relative", "Event span", "Its std. dev."]
         typical = self.ordinary.at[ALL, "std"]
         digits = int(np.clip(2 - np.floor(np.log10(typical)), 0, 10)) if typical > 0 else 4
         return [
@@ -172,8 +175,8 @@ class EventStudyResult(Result):
                 notes.strip(),
             ),
             Table(
-                f"Mean changes in {self.name} on ordinary days",
-                self.ordinary.set_axis(usual, axis=1),
-                {"*": f".{digits + 1}f", "One day, relative": ".3%", "Relative": ".3%"},
+                f"Mean changes in {self.name} {'on' if unit == 'day' else 'in'} ordinary {unit}s",
+                self.ordinary.set_axis([*usual, "Relative", "Dates"], axis=1),
+                {"*": f".{digits + 1}f", usual[1]: ".3%", "Relative": ".3%"},
             ),
         ]

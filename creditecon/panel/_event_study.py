@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
-from ..core.dates import check_order, describe_gap
+from ..core.dates import check_order, describe_gap, period_unit
 from ..core.errors import InputError, warn
 from ..core.inputs import as_frame, as_table, numeric
 from ..core.options import check_choice, check_int
@@ -25,37 +25,47 @@ def _row_means(values: FloatArray) -> FloatArray:
         return np.where(known, values, 0.0).sum(axis=-1) / known.sum(axis=-1)
 
 
-def _changes(values: FloatArray, before: int, after: int) -> dict[str, FloatArray]:
-    """Return, for each date, means over the series that are seen both before and after it."""
+def _moves(values: FloatArray, before: int, after: int) -> dict[str, FloatArray]:
+    """Return each series' levels and changes around each date; NaN unless both ends are seen."""
     start, end = np.full((2, *values.shape), np.nan)
     start[before:], end[: len(values) - after] = values[:-before], values[after:]
     change = end - start
     with np.errstate(divide="ignore", invalid="ignore"):
         relative = change / np.abs(start)
-    return {
-        "nobs": np.isfinite(change).sum(axis=1).astype(float),
-        "before": _row_means(start + 0 * change),
-        "after": _row_means(end + 0 * change),
-        "change": _row_means(change),
-        "relative": _row_means(relative),
-    }
+    ends = {"before": start + 0 * change, "after": end + 0 * change}
+    return ends | {"change": change, "relative": relative}
 
 
-def _shifted_means(series: FloatArray, ordinary: BoolArray, events: IntArray) -> FloatArray:
-    """Return the events' mean of ``series`` under every other circular shift of their dates.
+def _like_for_like(moves: FloatArray, rows: IntArray) -> dict[int, FloatArray]:
+    """Return, by event's row, every date's mean move of the series that the event itself has.
+
+    A mean over other series, or over far fewer, has another variance and is no placebo. So a date
+    that lacks most of the event's series is NaN.
+    """
+    known, means = np.isfinite(moves), {}
+    for seen in {row.tobytes(): row for row in known[rows]}.values():
+        enough = 2 * known[:, seen].sum(axis=1) >= seen.sum()
+        means[seen.tobytes()] = np.where(enough, _row_means(moves[:, seen]), np.nan)
+    return {row: means[known[row].tobytes()] for row in rows}
+
+
+def _shifted_means(
+    means: Mapping[int, FloatArray], ordinary: BoolArray, events: IntArray
+) -> FloatArray:
+    """Return the events' mean move under every other circular shift of their dates.
 
     Shifting them together keeps their spacing, and so any volatility that they share.
     """
-    chosen = np.zeros(len(series), dtype=bool)
-    chosen[events] = True
-    kept = (ordinary | chosen) & np.isfinite(series)
-    pool, offsets = series[kept], np.flatnonzero(chosen[kept])
-    if len(offsets) == 0:
+    usable, turns = ordinary.copy(), []
+    usable[events] = True
+    for row in events:
+        kept = usable & np.isfinite(means[row])
+        if kept[row]:
+            turns.append(np.roll(means[row][kept], -kept[:row].sum()))
+    if not turns:
         return np.empty(0)
-    total = np.zeros(len(pool))
-    for offset in offsets:
-        total += np.roll(pool, -offset)
-    return total[1:] / len(offsets)
+    shifts = min(map(len, turns))
+    return np.mean([turn[1:shifts] for turn in turns], axis=0)
 
 
 def _members(groups: Any, columns: pd.Index) -> dict[Any, BoolArray]:
@@ -189,7 +199,8 @@ class EventStudy:
     def fit(self, *, path: str = "median", placebo_window: int | None = None) -> EventStudyResult:
         """Measure the changes, and compare them with those around every ordinary date.
 
-        Nothing is drawn at random: each ordinary date serves as a placebo, for all series at once.
+        Nothing is drawn at random: each ordinary date serves as a placebo, for all of the event's
+        series at once.
 
         Parameters
         ----------
@@ -217,27 +228,32 @@ class EventStudy:
         changes, usual, placebos, paths = {}, {}, {}, {}
         for group, members in self._members.items():
             values = self._frame.to_numpy()[:, members]
-            moves, daily = _changes(values, self._before, self._after), _changes(values, 1, 0)
-            placebo = pd.DataFrame(moves)[ordinary]
+            moves = _moves(values, self._before, self._after)
+            means = {kind: _row_means(move) for kind, move in moves.items()}
+            daily = {kind: _row_means(move[calm]) for kind, move in _moves(values, 1, 0).items()}
+            placebo = pd.DataFrame(means)[ordinary]
             usual[group] = {
-                "daily_change": _row_means(daily["change"][calm]).item(),
-                "daily_relative": _row_means(daily["relative"][calm]).item(),
+                "daily_change": _row_means(daily["change"]).item(),
+                "daily_relative": _row_means(daily["relative"]).item(),
                 "change": placebo["change"].mean(),
                 "std": placebo["change"].std(),
                 "relative": placebo["relative"].mean(),
                 "dates": placebo["change"].count(),
             }
             around = self._around(values, path)
+            alike = {kind: _like_for_like(moves[kind], rows) for kind in ("change", "relative")}
             for name, at in events.items():
-                changes[name, group] = {k: _row_means(v[at]).item() for k, v in moves.items()}
-                changes[name, group]["nobs"] = int(moves["nobs"][at].max())
+                changes[name, group] = {k: _row_means(v[at]).item() for k, v in means.items()}
+                changes[name, group]["nobs"] = np.isfinite(moves["change"][at]).sum(axis=1).max()
                 paths[name, group] = around[np.isin(rows, at)].mean(axis=0)
-                for kind in ("change", "relative"):
-                    placebos[name, group, kind] = _shifted_means(moves[kind], ordinary, at)
-        if usual[ALL]["dates"] < _FEWEST_PLACEBOS:
+                for kind, by_event in alike.items():
+                    placebos[name, group, kind] = _shifted_means(by_event, ordinary, at)
+        counts = {key: len(placebos[*key, "change"]) for key in changes if changes[key]["nobs"]}
+        if thin := [key for key, count in counts.items() if count < _FEWEST_PLACEBOS]:
             warn(
-                f"Only {usual[ALL]['dates']} ordinary dates can serve as placebos, so no p-value "
-                "can fall to 5%. Use a longer sample."
+                f"Only {counts[thin[0]]} ordinary dates can serve as placebos for the event "
+                f"'{thin[0][0]}' in the group '{thin[0][1]}', so its p-value cannot fall to 5%. "
+                "Use a longer sample."
             )
         keys = pd.MultiIndex.from_product(
             [list(events), list(self._members)], names=["event", "group"]
@@ -252,6 +268,7 @@ class EventStudy:
             _placebos=placebos,
             _span=(self._before, self._after),
             _path=path,
+            _unit=period_unit(self._frame.index),
         )
 
     def _around(self, values: FloatArray, path: str) -> FloatArray:

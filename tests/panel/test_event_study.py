@@ -43,9 +43,11 @@ def test_changes_paths_and_pvalues_agree_with_plain_pandas():
         change = part.shift(-3) - part.shift(2)
         for name, moves in {"change": change, "relative": change / part.shift(2)}.items():
             means = moves.mean(axis=1)
-            placebos = means.iloc[ordinary].dropna()
+            usual = means.iloc[ordinary].mean()
             for event, row in zip(result.events.index, rows, strict=True):
-                extreme = abs(placebos - placebos.mean()) >= abs(means.iloc[row] - placebos.mean())
+                same = moves.iloc[ordinary][moves.iloc[row].dropna().index]
+                placebos = same[same.notna().mean(axis=1) >= 0.5].mean(axis=1)
+                extreme = abs(placebos - usual) >= abs(means.iloc[row] - usual)
                 test = result.test(event, group, relative=name == "relative")
                 assert test.pvalue == pytest.approx((1 + extreme.sum()) / (1 + len(placebos)))
                 assert result.changes.loc[(event, group), name] == pytest.approx(means.iloc[row])
@@ -177,3 +179,31 @@ def test_bad_input_is_refused(events, options, message):
 def test_unordered_dates_are_refused():
     with pytest.raises(ce.InputError, match="not in order"):
         ce.EventStudy(levels()[::-1], "2016-03-10")
+
+
+def test_placebos_use_the_events_own_series_in_a_panel_that_grows():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(100 + rng.standard_normal((200, 30)).cumsum(axis=0), DATES)
+    data.iloc[:60, 2:] = np.nan
+    # Against means of 30 series, a mean of two would look extreme on most dates.
+    early, alone = (ce.EventStudy(part, DATES[30]).fit().test() for part in (data, data[[0, 1]]))
+    assert early.critical_values[0.05] == pytest.approx(alone.critical_values[0.05], rel=0.05)
+    assert early.pvalue == pytest.approx(alone.pvalue, abs=0.05)
+    both = ce.EventStudy(data, DATES[[30, 120]]).fit()
+    errors = both.tidy()["std_error"].to_numpy()
+    assert_allclose(errors[:2], np.sqrt([2 / 2, 2 / 30]), rtol=0.2)
+    assert errors[2] == pytest.approx(np.hypot(*errors[:2]) / 2, rel=0.2)
+
+
+def test_a_group_with_few_placebos_is_named():
+    data = levels()
+    data.iloc[15:, :2] = np.nan
+    with pytest.warns(ce.CrediteconWarning, match="Only 10 ordinary dates.*group 'bank'"):
+        ce.EventStudy(data, DATES[7], groups=SECTORS).fit()
+
+
+def test_monthly_changes_are_not_called_daily():
+    data = levels().set_axis(pd.period_range("2000-01", periods=200, freq="M"))
+    result = ce.EventStudy(data, "2008-09-15").fit()
+    assert "from month −1 to month +1" in str(result)
+    assert result.plot().get_xlabel() == "Months from the event"
