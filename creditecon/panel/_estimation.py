@@ -35,6 +35,11 @@ class Specification:
         return int(self.periods.max()) + 1
 
     @property
+    def error_groups(self) -> list[IntArray]:
+        """The groups within which the scores are summed: the clusters, or the dates."""
+        return [self.periods] if self.cov_type == "driscoll_kraay" else list(self.clusters.values())
+
+    @property
     def bandwidth(self) -> int:
         """Driscoll-Kraay lags plus one; by default the rule of Lazarus and others (2018)."""
         if self.lags is not None:
@@ -57,6 +62,12 @@ def _is_nested(inner: IntArray, outer: IntArray) -> bool:
     parent = np.empty(inner.max() + 1, dtype=np.int64)
     parent[inner] = outer
     return bool((parent[inner] == outer).all())
+
+
+def _binding_effects(spec: Specification) -> list[IntArray]:
+    """Return the effects, less a coarser one that a finer one absorbs."""
+    effects = sorted(spec.effects.values(), key=np.max, reverse=True)
+    return effects[:1] if effects and _is_nested(effects[0], effects[-1]) else effects
 
 
 def _extra_parameters(effects: Iterable[IntArray]) -> int:
@@ -95,10 +106,8 @@ def run_linearmodels(spec: Specification, y: FloatArray, x: FloatArray, **option
     if not spec.effects:
         return panel.PooledOLS(*data, check_rank=False).fit(**options)
     kinds: dict[str, Any] = {}
-    effects, others = sorted(spec.effects.values(), key=np.max, reverse=True), []
-    if _is_nested(effects[0], effects[-1]):  # the finer effect absorbs the coarser
-        effects = effects[:1]
-    for codes in effects:
+    others = []
+    for codes in _binding_effects(spec):
         if np.array_equal(codes, spec.entities):
             kinds["entity_effects"] = True
         elif np.array_equal(codes, spec.periods):
@@ -115,8 +124,8 @@ def run_linearmodels(spec: Specification, y: FloatArray, x: FloatArray, **option
 def _scaling(spec: Specification) -> tuple[float, float]:
     """Return the factor that linearmodels' covariance still lacks, and the t's degrees."""
     nobs, periods = len(spec.y), spec.n_periods
-    groups = [spec.periods] if spec.cov_type == "driscoll_kraay" else list(spec.clusters.values())
-    counted = [e for e in spec.effects.values() if not any(_is_nested(e, g) for g in groups)]
+    groups = spec.error_groups
+    counted = [e for e in _binding_effects(spec) if not any(_is_nested(e, g) for g in groups)]
     left = nobs - spec.x.shape[1] - _extra_parameters(counted)
     df: float = min(int(group.max()) for group in groups) if groups else left
     factor = nobs / left

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..core.errors import warn
 from ..core.hypothesis import HypothesisTest
 from ..core.options import check_choice
 from ..core.results import RegressionResult, coefficient_table
@@ -12,6 +13,7 @@ from ..core.tables import Table, facts_table
 from ._estimation import Specification, estimate, run_linearmodels
 from ._hausman import hausman
 from ._terms import describe_left_out
+from ._thin_terms import describe_thin_terms
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,6 +59,7 @@ class PanelResult(RegressionResult):
     sigma2_idiosyncratic: float | None = None
     theta: pd.Series | None = None
     _specification: Specification
+    _caution: str
 
     def hausman(self, method: str = "robust") -> HypothesisTest:
         """Test whether the entities' effects are uncorrelated with the regressors.
@@ -99,6 +102,7 @@ class PanelResult(RegressionResult):
             facts["Variance of the errors"] = self.sigma2_idiosyncratic
             facts["Median θ"] = self.theta.median()
         notes = f"Standard errors: {self.cov_type}. p-values from t({self.df_resid:.6g})."
+        notes = f"{notes} {self._caution}".strip()
         return [
             coefficient_table(f"{kind} regression of {self.dependent}", self.tidy(), notes),
             facts_table("Sample and fit", facts, describe_left_out(self.n_missing)),
@@ -108,6 +112,8 @@ class PanelResult(RegressionResult):
 def build_result(spec: Specification, n_missing: int) -> PanelResult:
     """Estimate ``spec`` and label what comes out."""
     estimates = estimate(spec)
+    if caution := describe_thin_terms(spec):
+        warn(caution)
     fit, y = estimates.fit, spec.y
     unit = float(y.to_numpy().std())
     if spec.effects:
@@ -145,5 +151,6 @@ def build_result(spec: Specification, n_missing: int) -> PanelResult:
         n_periods=spec.n_periods,
         n_missing=n_missing,
         _specification=spec,
+        _caution=caution,
         **components,
     )

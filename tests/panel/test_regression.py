@@ -228,3 +228,26 @@ def test_other_tables_and_tools():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(ce.InputError, match=message):
         call(panel())
+
+
+def test_an_effect_that_another_absorbs_changes_nothing():
+    data = panel()
+    assert_allclose(fit(data, effects=["firm", "sector"]).bse, fit(data, effects="firm").bse)
+
+
+@pytest.mark.parametrize(
+    ("formula", "options", "named"),
+    [
+        ("y ~ x + treated", {"effects": "firm"}, "of 'treated' are not valid"),
+        ("y ~ x + treated", {"effects": ["firm", "year"]}, "of 'treated' are not valid"),
+        ("y ~ x + C(sector)", {"cluster": "sector"}, "sector.* and 3 more are not valid"),
+        ("y ~ x + C(year)", {"cov_type": "driscoll_kraay"}, "very few dates"),
+    ],
+)
+def test_a_term_that_rests_on_one_cluster_is_flagged(formula, options, named):
+    data = panel()
+    data["treated"] = 1.0 * ((data["firm"] == "F003") & (data["year"] > 2003))
+    with pytest.warns(ce.CrediteconWarning, match=named) as caught:
+        result = fit(data, formula, **options)
+    assert "'x'" not in str(caught[0].message)
+    assert "are not valid" in " ".join(str(result).split())
