@@ -296,6 +296,21 @@ def _misfits(quotes: pd.DataFrame, errors: pd.DataFrame) -> list[str]:
     ]
 
 
+def _outliers(quotes: pd.DataFrame, errors: pd.DataFrame) -> list[str]:
+    """Point to a lone quote that is far off and makes most of its maturity's error variance."""
+    notes = []
+    for maturity, column in errors.items():
+        at = int(np.argmax(column.abs().fillna(0)))
+        worst, typical = abs(column.iloc[at]), quotes[maturity].abs().median()
+        if worst > typical and worst**2 > 0.5 * (column**2).sum():
+            notes.append(
+                f"The {maturity:g}-year quote of {quotes[maturity].iloc[at]:g} at "
+                f"{row_name(quotes.index, at)} makes most of that maturity's pricing error, so the "
+                "fit all but ignores the maturity. If it is wrong, set it to NaN."
+            )
+    return notes
+
+
 def assemble(
     process: str,
     likelihood: Likelihood,
@@ -334,7 +349,8 @@ def assemble(
     resid = pd.Series(surprise, index[sample.rows[days[1:]]], name="resid")
     fitted_table = pd.DataFrame(sample.spread_out(fitted), index, sample.table.columns)
     notes = [*sample.notes, *_cautions(likelihood, optimum, at.pricing.variance, process)]
-    notes += _spikes(resid) + _misfits(sample.table, sample.table - fitted_table)
+    errors = sample.table - fitted_table
+    notes += _spikes(resid) + _outliers(sample.table, errors) + _misfits(sample.table, errors)
     if optimum.local is None:
         notes.append(f"The {NAMES[process]} fit did not converge. {optimum.message}")
     return IntensityResult(
@@ -351,7 +367,7 @@ def assemble(
         physical=physical,
         intensity=pd.Series(sample.spread_out(pricing._intensity(state)), index, name="intensity"),
         fitted=fitted_table,
-        pricing_errors=sample.table - fitted_table,
+        pricing_errors=errors,
         error_std=pd.Series(
             np.sqrt(at.pricing.variance),
             sample.table.columns.delete(sample.exact),

@@ -15,7 +15,7 @@ from ..pricing._cds_rates import Rates, read_maturities
 from ._intensity import PROCESSES, IntensityModel, rates_by_row
 from ._intensity_comparison import compare_fits
 from ._intensity_results import IntensityResult
-from ._premia_firm import check_interval
+from ._premia_firm import check_interval, on_dates
 from ._premia_results import CDSPremiaResult
 from ._premia_tables import Columns, Panel, read_groups, read_panel
 
@@ -67,7 +67,7 @@ def _reason(error: Exception) -> str:
 
 
 def _fit_actual(panel: Panel, settings: _Settings, dates: pd.Index) -> IntensityResult:
-    if not panel.table[panel.columns.date].isin(dates).any():
+    if on_dates(pd.Series(1.0, panel.table[panel.columns.date]), dates).isna().all():
         raise InputError("The firm has no default frequencies on the dates of its quotes.")
     model = IntensityModel.from_default_frequencies(
         panel.quotes(),
@@ -125,8 +125,11 @@ def _fit_firm(settings: _Settings, firm: _Firm) -> _Outcome:
         return outcome
     premia.insert(0, "quote", fit._sample.table.get(maturity, np.nan))
     if actual is not None:
-        premia["frequency"] = actual._sample.table.get(maturity, np.nan)
-        premia["fitted_frequency"] = actual.fitted.get(maturity, np.nan)
+        for name, table in (
+            ("frequency", actual._sample.table),
+            ("fitted_frequency", actual.fitted),
+        ):
+            premia[name] = on_dates(table[maturity], premia.index) if maturity in table else np.nan
     outcome.premia = premia[premia["spread"].notna()]
     return outcome
 

@@ -105,6 +105,16 @@ def _interval(
     return np.minimum(below, 0), np.maximum(above, 0)
 
 
+def on_dates(series: pd.Series, index: pd.Index) -> pd.Series:
+    """Put a series on the quotes' dates. A weekend's value, as at a month's end, is Friday's."""
+    series, dates = series.set_axis(timestamps(series.index)).dropna(), timestamps(index)
+    if is_dated(series.index):
+        late = series[(series.index.day_of_week > 4) & ~series.index.isin(dates)]
+        fridays = late.index - pd.to_timedelta(late.index.day_of_week - 4, unit="D")
+        series = pd.concat([series, late.set_axis(fridays)])
+    return series[~series.index.duplicated()].reindex(dates).set_axis(index)
+
+
 def _actual_intensity(actual: Any, index: pd.Index) -> FloatArray:
     if isinstance(actual, IntensityResult):
         if actual.risk_neutral is not None:
@@ -114,7 +124,7 @@ def _actual_intensity(actual: Any, index: pd.Index) -> FloatArray:
     check_order(series.index)
     if not is_dated(series.index) and len(series) == len(index):
         return series.to_numpy()
-    values = series.set_axis(timestamps(series.index)).reindex(timestamps(index)).to_numpy()
+    values = on_dates(series, index).to_numpy()
     if np.isnan(values).all():
         raise InputError("The actual intensity shares no date with the CDS quotes.")
     return values

@@ -118,6 +118,9 @@ def read_groups(panel: Panel, firms: Any, sector: Any, rating: Any) -> pd.DataFr
         if not names.isin(table[key]).any():
             raise InputError(f"firms lists none of the quoted firms, such as '{names[0]}'.")
         sources.append(table)
+    for role, column in (("sector", sector), ("rating", rating)):
+        if column not in (role, None) and not any(column in source for source in sources):
+            require_columns(sources[-1], [column], "quotes" if firms is None else "firms")
     groups = pd.DataFrame(index=names)
     for source in sources:
         for role, column in (("sector", sector), ("rating", rating)):

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ..panel import EventStudyResult
 
 _STUDIED = ("excess_return", "distress_premium", "jump_premium", "expected_loss")
+_MOST_DAYS = 0.95
 _CITATIONS = (
     "Cecchetti, S. (2020). A quantitative analysis of risk premia in the corporate bond market. "
     "Journal of Risk and Financial Management 13(1), 3.",
@@ -56,6 +57,10 @@ def _split_findings(result: CDSPremiaResult) -> list[str]:
             f"{bp['jump_premium']:.1f} bp, and the median sum of the two premia "
             f"{bp['excess_return']:.1f} bp."
         )
+        if (covered := rows["jump_premium"].notna().mean()) < _MOST_DAYS:
+            findings[-1] += (
+                f" These rest on the {covered:.0%} of the firm-days that have default frequencies."
+            )
     else:
         findings.append("With no fit to default frequencies, there is no jump-at-default premium.")
     return findings
@@ -73,8 +78,23 @@ def _comparison_finding(comparison: pd.DataFrame) -> str:
     )
 
 
+def _studies(result: CDSPremiaResult, events: Any, window: int) -> dict[str, "EventStudyResult"]:
+    """Study each component that is known on the quotes' own dates either side of every event."""
+    by = next(iter(result.firms.columns), None)
+    first = result.event_study(events, "distress_premium", by, window)
+    studies = {}
+    for column in (column for column in _STUDIED if column in result.premia):
+        known = result.wide(column).notna().any(axis=1)
+        rows = known.index.get_indexer(first.events["date"])
+        if column == "distress_premium":
+            studies[column] = first
+        elif all(known.iloc[row - 1 : row + 2].all() for row in rows):
+            studies[column] = result.event_study(events, column, by, window)
+    return studies
+
+
 def _event_findings(studies: Mapping[str, "EventStudyResult"]) -> list[str]:
-    events = next(iter(studies.values())).events
+    events, unit = studies["distress_premium"].events, studies["distress_premium"]._unit
     changes = {column: study.changes.xs(ALL, level="group") for column, study in studies.items()}
     findings = []
     for event in events.index if len(events) <= 3 else [ALL]:
@@ -85,10 +105,11 @@ def _event_findings(studies: Mapping[str, "EventStudyResult"]) -> list[str]:
         ]
         when = f"the {len(events)} events, on average" if event == ALL else event
         findings.append(
-            f"From the day before to the day after {when}, the means across firms change: "
+            f"From the {unit} before to the {unit} after {when}, the means across firms change: "
             f"{', '.join(moves)}. The p-values come from placebo dates, one test at a time."
         )
-    findings[-1] = f"{findings[-1]} {describe_moves(events)}".strip()
+        if moved := describe_moves(events if event == ALL else events.loc[[event]]):
+            findings[-1] += f" {moved}"
     return findings
 
 
@@ -101,16 +122,17 @@ def _event_tables(studies: Mapping[str, "EventStudyResult"]) -> list[Table]:
     changes = changes.set_axis(headings, axis=1).rename_axis(["Component", "Event", "Group"])
     usual = pd.concat({name: study.ordinary for name, study in named.items()})
     usual = (1e4 * usual[["daily_change", "change", "std"]]).rename_axis(["Component", "Group"])
-    usual.columns = ["Mean over one day", "Mean over two days", "Std. dev. over two days"]
+    unit = studies["distress_premium"]._unit
+    usual.columns = [f"Mean over one {unit}", f"Mean over two {unit}s", "Its std. dev."]
     formats = {"*": ".2f", "p-value": "p", "Relative": ".1%", "Its p-value": "p"}
     notes = (
-        "Means across firms, from the day before to the day after. The p-values are two-sided, "
-        "from placebo dates that all the firms share. A relative change says little where a "
-        "premium is near zero."
+        f"Means across firms, from the {unit} before to the {unit} after. The p-values are "
+        "two-sided, from placebo dates that all the firms share. A relative change says little "
+        "where a premium is near zero."
     )
     return [
         Table("Changes around the events, basis points", changes, formats, notes),
-        Table("Changes in the mean on ordinary days, basis points", usual, {"*": ".3f"}),
+        Table("Changes in the mean on ordinary dates, basis points", usual, {"*": ".3f"}),
     ]
 
 
@@ -231,9 +253,13 @@ def cds_report(
 
     studies = {}
     if events is not None:
-        by = next(iter(result.firms.columns), None)
-        studies = {c: result.event_study(events, c, by, window) for c in _STUDIED if c in rows}
+        studies = _studies(result, events, window)
         findings += _event_findings(studies)
+        if "jump_premium" in rows and "jump_premium" not in studies:
+            findings.append(
+                "The jump-at-default premium and the excess return are left out of the event "
+                "study: the default frequencies do not cover the dates around every event."
+            )
         plots = [partial(_plot_event, study) for study in studies.values()]
         chart = Chart.draw("Medians across firms around the events, in basis points", *plots)
         blocks["Around the events"] = [*_event_tables(studies), chart]
@@ -244,10 +270,12 @@ def cds_report(
     trouble: list[Block] = [*result._failure_tables()]
     if len(result.failures):
         dropped = int((~result.failures.index.isin(result.firms.index)).sum())
-        findings.append(
-            f"{_firms(dropped)} could not be fitted, and {_firms(len(result.failures) - dropped)} "
-            "more failed on default frequencies alone. The report lists the reasons."
-        )
+        counts = {
+            "could not be fitted": dropped,
+            "failed on default frequencies alone": len(result.failures) - dropped,
+        }
+        failed = ", and ".join(f"{_firms(count)} {how}" for how, count in counts.items() if count)
+        findings.append(f"{failed}. The report lists the reasons.")
     if len(notes := result.notes):
         trouble.append(Table("Notes on the fits", notes.rename_axis("Firm").to_frame("Note")))
         findings.append(

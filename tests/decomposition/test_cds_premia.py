@@ -118,7 +118,7 @@ def test_a_firm_that_fails_leaves_the_others(panel, result):
     assert partly.wide("jump_premium").notna().all().tolist() == [False, True, True]
     assert_allclose(partly.wide(), result.wide()[names[2:]])
     text = " ".join(ce.reporting.cds_report(partly).findings)
-    assert "2 firms could not be fitted, and 1 firm more" in text
+    assert "2 firms could not be fitted, and 1 firm failed" in text
 
 
 def test_layouts_agree(small):
@@ -213,3 +213,34 @@ def test_the_command_says_that_its_default_data_are_synthetic(small, tmp_path, m
     assert run.exit_code == 0, run.output
     assert "These data are synthetic" in run.output
     assert "than CIR for 2 of 2 firms" in run.output
+
+
+def test_a_misnamed_group_column_is_refused(small):
+    with pytest.raises(ce.InputError, match="no column 'Industry'"):
+        ce.CDSPremia(small.quotes, 0.02, firms=small.firms, sector="Industry")
+
+
+@pytest.mark.parametrize("sparse", ["monthly", "ending early"])
+def test_frequencies_that_miss_an_event_stay_out_of_its_study(panel, sparse):
+    name = panel.firms["firm"][0]
+    quotes, daily = (
+        table[table["firm"] == name].set_index("date")[["1Y", "3Y", "5Y"]]
+        for table in (panel.quotes, panel.default_frequencies)
+    )
+    frequencies = daily.resample("ME").last()[:-1] if sparse == "monthly" else daily[:100]
+    result = ce.CDSPremia({name: quotes}, 0.02, {name: frequencies}).fit(draws=0)
+    # Months that end on a weekend keep their premium, on the Friday.
+    assert_allclose(result.premia.dropna(subset="jump_premium")["frequency"], frequencies["5Y"])
+    report = ce.reporting.cds_report(result, "2016-03-10")
+    assert set(report.results) == {"premia", "distress_premium", "expected_loss"}
+    assert "left out of the event study" in " ".join(report.findings)
+    assert "of the firm-days that have default frequencies" in " ".join(report.findings)
+
+
+@pytest.mark.parametrize("wrong", [0.9, -9.0])
+def test_a_wild_quote_at_an_inexact_maturity_is_pointed_out(small, wrong):
+    quotes = small.quotes[:120].set_index("date")[["1Y", "3Y", "5Y"]]
+    quotes.iloc[50, 2] = wrong
+    with pytest.warns(ce.CrediteconWarning) as caught:
+        ce.IntensityModel(quotes, 0.02).fit()
+    assert f"5-year quote of {wrong:g} at {quotes.index[50]:%Y-%m-%d}" in str(caught[0].message)
