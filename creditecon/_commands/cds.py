@@ -9,6 +9,7 @@ import typer
 from ..core.errors import InputError, warn
 from . import _reading, _shared
 from ._reading import PER_UNIT, Unit
+from ._roles import matched, read_roles, with_remedy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,26 +20,6 @@ _ROLES = ("firm", "date", "sector", "rating", "maturity", "spread", "edf")
 class Process(StrEnum):
     log_ou = "log_ou"
     cir = "cir"
-
-
-def _names(pairs: list[str]) -> dict[str, str]:
-    """Return each role's column, after the ``--column`` options."""
-    names = {role: role for role in _ROLES}
-    for pair in pairs:
-        role, _, name = pair.partition("=")
-        if role not in names or not name:
-            raise InputError(
-                f"--column takes ROLE=NAME, as in firm=Ticker; got '{pair}'. The roles are "
-                f"{', '.join(_ROLES)}."
-            )
-        names[role] = name
-    return names
-
-
-def _matched(table: "pd.DataFrame", names: dict[str, str]) -> "pd.DataFrame":
-    """Find the named columns whatever their case."""
-    lower = {name.lower(): name for name in names.values() if name not in table.columns}
-    return table.rename(columns=lambda column: lower.get(str(column).lower(), column))
 
 
 def _in_decimals(table: "pd.DataFrame", value: str, unit: Unit) -> "pd.DataFrame":
@@ -145,7 +126,7 @@ def command(
     from ..decomposition import CDSPremia
     from ..panel._event_dates import place_events
 
-    paths, names = _shared.destinations(output, "cds"), _names(column or [])
+    paths, names = _shared.destinations(output, "cds"), read_roles(column, _ROLES, "firm=Ticker")
     planted, events, rates = None, event or None, 0.0
 
     def read(path: Path) -> "pd.DataFrame":
@@ -161,7 +142,7 @@ def command(
             date_format=date_format,
             dayfirst=dayfirst,
         )
-        return _matched(table, names)
+        return matched(table, names)
 
     if file is None:
         units = {spread_unit, edf_unit, rate_unit} - {Unit.decimal}
@@ -174,7 +155,7 @@ def command(
     else:
         quotes = _in_decimals(read(file), names["spread"], spread_unit)
         frequencies = None if edf is None else _in_decimals(read(edf), names["edf"], edf_unit)
-        groups = None if firms is None else _matched(datasets.read_table(firms, index=False), names)
+        groups = None if firms is None else matched(datasets.read_table(firms, index=False), names)
         if rate is None:
             warn("No --rate was given, so the risk-free rate is taken to be zero.")
         else:
@@ -195,7 +176,7 @@ def command(
         )
     except InputError as error:
         if "look like" not in str(error):
-            raise
+            raise with_remedy(error) from None
         flag = "--edf-unit percent" if "default frequencies" in str(error) else "--spread-unit bp"
         raise InputError(f"{error} Or name the unit, as in {flag}.") from None
     if events and names["date"] in quotes:  # a mistyped event is refused before the long fit

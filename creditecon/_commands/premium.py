@@ -9,6 +9,7 @@ import typer
 from ..core.errors import InputError
 from . import _reading, _shared
 from ._reading import PER_UNIT, Unit
+from ._roles import matched, read_roles, with_remedy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,28 +20,13 @@ class Indicators(StrEnum):
     all = "all"
 
 
-def _renamed(pairs: list[str]) -> dict[str, str]:
-    """Read the ``--column`` options."""
-    from ..core.options import check_choice
-    from ..liquidity._premium_quotes import NUMBERS, OPTIONAL
-
-    names = {}
-    for pair in pairs:
-        role, _, name = pair.partition("=")
-        if not name:
-            raise InputError(f"--column takes ROLE=NAME, as in bond=ISIN; got '{pair}'.")
-        roles = ("bond", "date", "rating", *NUMBERS, *OPTIONAL)
-        names[check_choice("The role in --column", role, roles)] = name
-    return names
-
-
-def _read(files: list[Path], **options: Any) -> "pd.DataFrame":
+def _read(files: list[Path], names: dict[str, str], **options: Any) -> "pd.DataFrame":
     """Stack files that have the same columns."""
     import pandas as pd
 
     from ..datasets import read_table
 
-    tables = [read_table(file, index=False, **options) for file in files]
+    tables = [matched(read_table(file, index=False, **options), names) for file in files]
     for file, table in zip(files, tables, strict=True):
         if odd := set(table.columns) ^ set(tables[0].columns):
             raise InputError(
@@ -87,29 +73,36 @@ def command(
     from .. import datasets, reporting
     from ..core.inputs import numeric
     from ..liquidity import LiquidityPremium
+    from ..liquidity._premium_quotes import NUMBERS, OPTIONAL
 
     paths = _shared.destinations(output, "premium")
-    names, planted = _renamed(column or []), None
+    names = read_roles(column, ("bond", "date", "rating", *NUMBERS, *OPTIONAL), "bond=ISIN")
+    planted = None
     if files:
         quotes = _read(
             files,
+            names,
             sheet=sheet,
             header_row=header_row,
             encoding=encoding,
             delimiter=delimiter,
             decimal=decimal,
-            date_column=names.get("date"),
+            date_column=None if names["date"] == "date" else names["date"],
             date_format=date_format,
             dayfirst=dayfirst,
         )
-        if (spread := names.get("spread", "spread")) in quotes:
+        if (spread := names["spread"]) in quotes:
             quotes[spread] = numeric(quotes[spread], missing=True) / PER_UNIT[spread_unit]
-    elif names or spread_unit != Unit.decimal:
+    elif column or spread_unit != Unit.decimal:
         raise InputError("--column and --spread-unit describe a file of quotes. Name the file.")
     else:
         planted = datasets.synthetic_quotes(seed=seed)
         quotes = planted.quotes
-    result = LiquidityPremium(quotes, indicators=indicators.value, **names).fit(min_nobs=min_bonds)
+    try:
+        model = LiquidityPremium(quotes, indicators=indicators.value, **names)
+    except InputError as error:
+        raise with_remedy(error) from None
+    result = model.fit(min_nobs=min_bonds)
     report = reporting.premium_report(
         result,
         files=files or (),

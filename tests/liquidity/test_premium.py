@@ -284,3 +284,14 @@ def test_the_command_reads_files_in_other_units(tmp_path, quotes, result):
     assert "synthetic" not in run.output
     written = pd.read_parquet(tmp_path / "premia.parquet")
     assert_allclose(written[["rbas", "premium", "share"]], result.premia, 1e-6)
+
+
+def test_the_command_finds_columns_whatever_their_case(tmp_path, quotes, result):
+    quotes.rename(columns={"bond": "isin"}).rename(columns=str.title).to_csv(tmp_path / "a.csv")
+    command = ["premium", str(tmp_path / "a.csv"), "-o", str(tmp_path / "out.json")]
+    refused = " ".join(CliRunner().invoke(app, command).output.split())
+    assert "no column 'bond'. " in refused
+    assert "--column ROLE=NAME" in refused
+    run = CliRunner().invoke(app, [*command, "--column", "bond=ISIN", "--tables", str(tmp_path)])
+    assert run.exit_code == 0, run.output
+    assert_allclose(pd.read_csv(tmp_path / "premia.csv")["share"], result.premia["share"], 1e-6)
