@@ -47,12 +47,11 @@ def _friendly(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
+        warn_once = functools.cache(lambda text: say(f"Warning: {text}", err=True))
         try:
             with warnings.catch_warnings(), _compile_notice():
-                warnings.simplefilter("once", CrediteconWarning)
-                warnings.showwarning = lambda message, *_, **__: say(
-                    f"Warning: {message}", err=True
-                )
+                warnings.simplefilter("always", CrediteconWarning)
+                warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
                 command(**options)
         except (InputError, OSError) as error:
             say(f"Error: {error}", err=True)
