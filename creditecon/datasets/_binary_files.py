@@ -19,7 +19,7 @@ import pandas as pd
 from ..core.errors import InputError
 from ._cells import is_value, quote, tidy
 from ._layout import TOP, Grid, column_names, cut_out, locate
-from ._numbers import EITHER_MARK
+from ._numbers import EITHER_MARK, Text, decimal_mark
 from ._options import (
     MAX_BYTES,
     MAX_SHEET_CELLS,
@@ -93,11 +93,17 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
+class _Stored(str):
+    """The digits of a cell that holds a number, as against text that someone typed."""
+
+    __slots__ = ()
+
+
 def _spell(cell: Any) -> str:
     """Write a spreadsheet's cell as text that reads back as the same value."""
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0")
-        return text + "0" if EITHER_MARK.fullmatch(text) else text
+        return _Stored(text + "0" if EITHER_MARK.fullmatch(text) else text)
     return cell.isoformat() if isinstance(cell, datetime.date) else tidy(str(cell))
 
 
@@ -153,7 +159,16 @@ def read_workbook(data: bytes, reading: Reading) -> pd.DataFrame:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         rows = _rows(book, _choose_sheet(book, reading))
     grid = Grid(rows, list(range(1, len(rows) + 1)), "row")
-    return cut_out(grid, locate(grid, reading))
+    return _one_decimal_mark(cut_out(grid, locate(grid, reading)), reading)
+
+
+def _one_decimal_mark(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Let text alone decide what 3,125 means: a stored number has no decimal mark to go by."""
+    typed = (column[[not isinstance(c, _Stored) for c in column]] for _, column in table.items())
+    if decimal_mark(map(Text.of, typed), reading) != ",":
+        return table
+    reading.sampled_decimal = ","
+    return table.map(lambda cell: cell.replace(".", ",") if isinstance(cell, _Stored) else cell)
 
 
 def _numbered(table: pd.DataFrame) -> pd.DataFrame:

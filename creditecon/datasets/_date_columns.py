@@ -9,7 +9,15 @@ import pandas as pd
 from ..core.errors import InputError
 from ..core.inputs import list_columns
 from ._cells import MONTHS, ROMAN, is_missing, quote
-from ._date_values import STAMP, DateParser, UnsettledOrder, compose, counts_quarters, coverage
+from ._date_values import (
+    STAMP,
+    DateParser,
+    UnsettledOrder,
+    compose,
+    counts_quarters,
+    coverage,
+    in_order,
+)
 from ._numbers import Text
 from ._options import Reading, option
 
@@ -86,6 +94,7 @@ class DateFinder:
         self.parser = DateParser(reading)
         self.found: dict[str, np.ndarray] = {}
         self.years: list[str] = []
+        self.fractions: list[str] = []
         given = reading.date_column
         if isinstance(given, str):
             given = [given] if given in table.columns else given.split(",")
@@ -149,8 +158,7 @@ class DateFinder:
         elif named:
             accepted = bool(form) and failed.mean() < 0.5
         else:
-            in_order = (stamps[1:] > stamps[:-1]).all() or (stamps[1:] < stamps[:-1]).all()
-            regular = len(stamps) > 4 and in_order and coverage(stamps) > 0.9
+            regular = len(stamps) > 4 and in_order(stamps) and coverage(stamps) > 0.9
             accepted = regular and not _SERIAL_NUMBER_NAME.search(_words(text.name))
         if not accepted:
             del self.reading.notes[notes:]
@@ -158,6 +166,8 @@ class DateFinder:
         self.found[text.name] = stamps
         if form == "years":
             self.years.append(text.name)
+        elif form == "fractions":
+            self.fractions.append(text.name)
         elif form == "serials":
             self.parser.accept_serials(text, stamps)
 
@@ -186,9 +196,30 @@ class DateFinder:
             if refuse and plainly and not counts:
                 raise _bad_date(text, 0)
             if plainly or not counts:
-                self.reading.notes.append(
+                # Undated rows are not sorted, so a file with the newest first would run backwards.
+                numbered = text.cells[0] in ("0", "1")
+                (self.reading.warnings if refuse and not numbered else self.reading.notes).append(
                     f"Column '{name}' starts with {text.where(0)}, and was not read as dates. If "
                     f"it holds them, say how they are written with {option('date_format')}."
+                )
+
+    def check_side_by_side(self, dates: pd.Series) -> None:
+        """Warn of series that each bring their own dates, which the rows would misalign."""
+        names = list(self.table.columns)
+        for name in names[names.index(self.key[0]) + 2 : -1]:
+            if (
+                name not in self.found
+                or not may_name_dates(name)
+                or _ATTRIBUTE_NAME.search(name.lower())
+            ):
+                continue
+            own = self.texts[name].spread(self.found[name]).dropna()
+            differs = own != dates[own.index]
+            if name not in self.years and in_order(own.to_numpy()) and differs.any():
+                self.reading.warnings.append(
+                    f"The rows are dated by '{dates.name}', but '{name}' has another date on "
+                    f"{own.index.name} {differs.idxmax()}. If it dates the columns after it, they "
+                    "are out of step: put the series on one calendar first."
                 )
 
     def _has_short_years(self, name: str) -> bool:
@@ -237,10 +268,13 @@ class DateFinder:
         return dates
 
     def columns(self) -> dict[str, pd.Series]:
-        """Return every column of dates but bare years. Cells that are not dates stay as text."""
+        """Return the columns of dates. Cells that are not dates stay as text.
+
+        Bare years stay numbers. So does 1953.25 unless it dates the rows: it serves as a trend.
+        """
         parsed = {}
         for name, stamps in self.found.items():
-            if name in self.years:
+            if name in self.years or (name in self.fractions and name not in self.key):
                 continue
             text = self.texts[name]
             stray = [

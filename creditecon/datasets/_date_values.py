@@ -42,6 +42,18 @@ def coverage(stamps: np.ndarray) -> float:
     return float(min(steps.mean(), usual) / max(steps.mean(), usual)) * (1.4 if usual == 1 else 1)
 
 
+def in_order(stamps: np.ndarray) -> bool:
+    """Whether each date is later than the last, or each is earlier."""
+    return bool((stamps[1:] > stamps[:-1]).all() or (stamps[1:] < stamps[:-1]).all())
+
+
+def _counts_short_months(numbers: np.ndarray) -> bool:
+    """Whether numbers run as 5311, 5312, 5401 do. Neither years nor counts of days skip so."""
+    year, month = np.divmod(numbers, 100)
+    possible = (year >= 0) & (year < 100) & (month >= 1) & (month <= 12)
+    return bool(possible.all()) and len(set(year)) > 1 and len(set(month)) == 12
+
+
 def counts_quarters(year: np.ndarray, period: np.ndarray) -> bool:
     """Whether periods run from 1 to 4 and then start a new year."""
     return set(period.tolist()) == {1, 2, 3, 4} and len(set(year.tolist())) > 1
@@ -171,7 +183,13 @@ class DateParser:
         filled = {order: coverage(stamps) for order, stamps in read.items()}
         if (last < 100).all():
             year_first = compose(_full_years(first, text.name), second, last)
-            rivals = [filled[order] for order in read if not failures[order].any()]
+            # 05-01-03, 05-01-04, ... can pass for a regular series once sorted, but not as written.
+            sorted_file = len(cells) >= 10 and in_order(year_first)
+            rivals = [
+                0.0 if sorted_file and not in_order(read[order]) else filled[order]
+                for order in read
+                if not failures[order].any()
+            ]
             if not np.isnat(year_first).any() and (
                 not rivals or coverage(year_first) >= 0.75 > 1.5 * max(rivals)
             ):
@@ -204,7 +222,7 @@ class DateParser:
         )
 
     def numeric(self, text: Text) -> tuple[str, np.ndarray] | None:
-        """Read numbers such as 1953, 195305, 19530501, 1953.05 or 19480; say which they are."""
+        """Read numbers such as 1953, 5305, 195305, 19530501, 1953.05 or 19480, and say which."""
         cells = pd.Series(text.cells, dtype=object).str.replace(",", ".")
         numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float)
         known = np.isfinite(numbers)
@@ -214,7 +232,10 @@ class DateParser:
         numbers = numbers[known].clip(-1e9, 1e9)
         whole, one = numbers.astype(int), np.ones(len(numbers), int)
         middle, integers = np.median(numbers), (numbers == whole).all()
-        if 1600 <= middle <= 2200 and integers:
+        if integers and _counts_short_months(whole):
+            year = self.add_centuries(text, (whole // 100).astype(float))
+            form, read = "digits", compose(year, whole % 100, one)
+        elif 1600 <= middle <= 2200 and integers:
             form, read = "years", compose(np.where(whole <= 2300, whole, 0), one, one)
         elif 1600 <= middle <= 2200:
             form, read = (

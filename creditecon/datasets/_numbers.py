@@ -176,6 +176,20 @@ def as_words(text: Text) -> pd.Series:
     )
 
 
+def _check_percent_signs(text: Text, values: np.ndarray, reading: Reading) -> None:
+    """Warn of 3.1% beside 0.031, as when a spreadsheet has formatted only some of the cells."""
+    if "%" not in "".join(text.cells):
+        return
+    signed, size = np.array(["%" in cell for cell in text.cells]), np.abs(values)
+    percent, bare = signed & (size > 0), ~signed & (size > 0)
+    if percent.any() and bare.any() and np.median(size[percent]) > 10 * np.median(size[bare]):
+        reading.warnings.append(
+            f"Column '{text.name}' seems to mix percent ({text.where(int(percent.argmax()))}) with "
+            f"decimals ({text.where(int(bare.argmax()))}). Each was read as written, so put them "
+            "in one unit."
+        )
+
+
 def convert(text: Text, mark: str | None, reading: Reading) -> pd.Series:
     """Return a column as numbers if it mostly holds them; its stray words stay as they are."""
     if is_identifier(text):
@@ -185,6 +199,7 @@ def convert(text: Text, mark: str | None, reading: Reading) -> pd.Series:
         votes, _ = _votes(text)
         mark = _OTHER[mark] if votes[_OTHER[mark]] > votes[mark] else mark
     values = np.array([_number(cell, mark) for cell in text.cells], float)
+    _check_percent_signs(text, values, reading)
     unread = np.flatnonzero(np.isnan(values))
     stray = [at for at in unread if not is_missing(text.cells[at])]
     if stray and np.isnan(values).all() and all(text.cells[at].lower() in _TRUTH for at in stray):

@@ -57,7 +57,7 @@ class Reading:
     date_format: str | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # notes that must not be overlooked
-    sampled_decimal: str | None = None  # what the ends of a long file showed
+    sampled_decimal: str | None = None  # what a long file's ends or a workbook's text showed
 
     def __post_init__(self) -> None:
         check_choice("decimal", self.decimal, (None, ".", ","))

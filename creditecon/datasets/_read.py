@@ -160,6 +160,8 @@ def _interpret(table: pd.DataFrame, typed: bool, reading: Reading, index: bool) 
     if not finder.key:
         finder.explain_no_dates(refuse=index)
     dates = finder.row_dates(complete=index) if finder.key else None
+    if dates is not None and index and len(finder.key) == 1:
+        finder.check_side_by_side(dates)
     columns = dict(table.items()) | (parsed := finder.columns())
     rest = [text for name, text in texts.items() if name not in parsed]
     if typed:

@@ -210,3 +210,20 @@ def test_the_dates_of_a_security_do_not_date_the_rows(read):
     table = read(["2001-01-01;2030-01-01", "2000-01-01;perpetual"], "issue_date;maturity_date")
     assert table["issue_date"].dt.year.tolist() == [2001, 2000]
     assert table["maturity_date"].tolist() == [pd.Timestamp("2030"), "perpetual"]
+
+
+def test_short_years_first_are_not_sorted_into_another_calendar(read):
+    days = pd.bdate_range("2005-01-03", periods=400, unit="us")
+    assert_dates(read(write(days, "%y-%m-%d")), days)
+    assert_dates(read(write(days, "%d-%m-%y")), days)
+
+
+@pytest.mark.parametrize("first", ["1953-05", "1998-01", "2016-01"])
+def test_short_years_with_months_are_neither_excels_days_nor_years(read, first):
+    months = pd.date_range(first, periods=48, freq="MS", unit="us")
+    assert_dates(read(write(months, "%y%m")), months)
+
+
+def test_dates_that_are_not_read_give_a_warning(read):
+    with pytest.warns(UserWarning, match="not read as dates"):
+        read(write(DAYS[::-1], "%d%m%Y"))

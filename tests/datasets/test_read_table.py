@@ -484,3 +484,31 @@ def test_files_as_downloaded(data_dir, case):
     assert (len(column), column.isna().sum()) == (int(rows), int(missing))
     assert column.index[[0, -1]].tolist() == [pd.Timestamp(start), pd.Timestamp(end)]
     assert column.iloc[[0, -1]].tolist() == [float(first), float(last)]
+
+
+def test_percent_beside_decimals_gives_a_warning(read):
+    with pytest.warns(UserWarning, match="mix percent .*line 2.*line 4"):
+        read("date,y\n2001-01,3.1%\n2001-02,3.2%\n2001-03,0.033\n")
+    assert not read("date,y\n2001-01,3.1%\n2001-02,0\n2001-03,3.3\n").attrs["notes"]
+
+
+def test_series_with_their_own_dates_give_a_warning_if_those_differ(read):
+    rows = "date_a,a,date_b,b\n2001-01-02,1,2001-01-02,5\n2001-01-03,2,2001-01-0{},6\n"
+    with pytest.warns(UserWarning, match="'date_b' has another date on line 3"):
+        read(rows.format(4))
+    assert "out of step" not in str(read(rows.format(3)).attrs["notes"])
+
+
+def test_a_decimal_year_beside_the_dates_stays_a_number(read):
+    table = CLEAN.assign(time=np.round(1953 + np.arange(4, 34) / 12, 3))
+    assert_same(read(table.to_csv()), table)
+
+
+def test_a_workbooks_stored_numbers_do_not_settle_a_comma_in_its_text(read):
+    rows = [["date", "stored", "typed"], ["2001-01", 3.05, "3,050"], ["2001-02", 3.125, "3,125"]]
+    with pytest.raises(ce.InputError, match=r"'typed' is ambiguous.*row 2.*--decimal"):
+        read(workbook(data=rows))
+    expected = [[3.05, 3.05], [3.125, 3.125]]
+    assert read(workbook(data=rows), decimal=",").to_numpy().tolist() == expected
+    settled = read(workbook(data=[*rows, ["2001-03", 3.5, "3,5"]]))
+    assert settled.to_numpy().tolist() == [*expected, [3.5, 3.5]]
