@@ -11,9 +11,10 @@ from ..core import ratings
 from ..core.arrays import FloatArray
 from ..core.date_column import date_column
 from ..core.errors import InputError, warn
-from ..core.inputs import as_table, list_columns, numeric, require_columns
+from ..core.inputs import list_columns, numeric, require_columns
 from ..pricing import HybridBarrier, Merton, SplitNormalMerton
 from ..pricing._arguments import warn_missing
+from ..pricing._tables import keyed_table
 from ._residuals_result import ResidualSpreads
 
 # A typical spread above this is in percent or basis points. Single bonds can exceed it.
@@ -54,12 +55,10 @@ def residual_spreads(
         Observed, model and residual spreads, and their averages. Rows with a missing input are
         NaN, and are counted in a warning and in ``n_missing``.
     """
-    table = as_table(bonds, "bonds")
+    table = keyed_table(bonds, "bonds")
     if len(table) == 0:
         raise InputError("bonds has no rows.")
     index = table.index
-    levels = [name for name in index.names if name is not None and name not in table.columns]
-    table = table.assign(**{str(name): index.get_level_values(name) for name in levels})
     require_columns(table, [date, rating, spread, *([] if bond == "bond" else [bond])], "bonds")
     signature = _signature(model, arguments)
     sources = {"bond": bond, "date": date, "rating": rating, **arguments}
@@ -130,6 +129,11 @@ def _look_up(
         elif source in table.columns:
             inputs[name], described[name] = table[source], f"column '{source}'"
         elif source == name and parameter.default is not parameter.empty:
+            if alike := [column for column in table if str(column).strip().lower() == name.lower()]:
+                warn(
+                    f"The column '{alike[0]}' is not used, and {name} takes its default. To use "
+                    f"it, pass {name}='{alike[0]}'."
+                )
             inputs[name], described[name] = parameter.default, f"{parameter.default} (the default)"
         else:
             raise InputError(

@@ -16,6 +16,7 @@ from ..core.results import Result
 from ..core.tables import Table, facts_table
 from ._arguments import FRACTION, Arguments
 from ._merton import Merton, check_merton, default_score
+from ._tables import keyed_table
 
 _LIMITS = (0.01, 10.0)
 _INVESTMENT_GRADE = ("AAA", "AA", "A", "BBB")
@@ -148,7 +149,7 @@ def calibrate_boundary(
     leverage, asset_vol, maturity, rate, payout : str or float
         For each argument of `Merton.spread`, its column or its one value.
     """
-    sharpe, table = check_merton(model).sharpe, as_table(bonds, "bonds")
+    sharpe, table = check_merton(model).sharpe, keyed_table(bonds, "bonds")
     history = _historical_rates(default_rates, investment_grade)
     sources = {"leverage": leverage, "asset_vol": asset_vol, "maturity": maturity}
     sources |= {"rate": rate, "payout": payout}

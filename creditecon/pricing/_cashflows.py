@@ -10,8 +10,9 @@ from ..core.arrays import FloatArray, IntArray
 from ..core.date_column import date_column
 from ..core.dates import row_name
 from ..core.errors import InputError, warn
-from ..core.inputs import as_table, numeric, require_columns
+from ..core.inputs import numeric, require_columns
 from ._arguments import NOT_NEGATIVE, POSITIVE, Arguments, warn_missing
+from ._tables import keyed_table
 
 _DAYS_A_YEAR = 365
 _MAX_FLOWS = 300_000_000
@@ -68,7 +69,7 @@ def schedule(
     bonds: Any, cashflows: Any, bond: str, date: str, price: str, accrued: str | None, cashflow: str
 ) -> Schedule:
     """Check both tables, and pair each price with its bond's later cash flows."""
-    quotes, flows = as_table(bonds, "bonds"), as_table(cashflows, "cashflows")
+    quotes, flows = keyed_table(bonds, "bonds"), keyed_table(cashflows, "cashflows")
     require_columns(quotes, [bond, date, price], "bonds")
     require_columns(flows, [bond, date, cashflow], "cashflows")
     if accrued is not None and accrued not in quotes.columns:
@@ -92,6 +93,12 @@ def schedule(
     keys = (codes.astype(np.int64) << 32) + _days(date_column(flows[date]))
     order = np.argsort(keys, kind="stable")
     keys, amount = keys[order], amounts.to_numpy()[order]
+    if (twice := pd.MultiIndex.from_arrays([keys, amount]).duplicated()).any():
+        warn(
+            f"{twice.sum():,} rows of cashflows repeat another's bond, date and amount, the first "
+            f"at {row_name(flows.index, int(order[twice].min()))}. Each counts as a payment: "
+            "drop them if they are copies."
+        )
     dates = date_column(quotes[date])
     own = names.get_indexer(quotes[bond]).astype(np.int64) << 32
     now = own + _days(dates)

@@ -12,6 +12,7 @@ from ..core.errors import InputError
 from ..core.inputs import as_dated_table, as_frame, as_table, numeric, require_columns
 from ._arguments import ANY, FRACTION, NOT_NEGATIVE, POSITIVE, Arguments, parameter
 from ._returns import check_return_units
+from ._tables import keyed_table
 
 # Schaefer and Strebulaev's ratio of asset volatility to its lower bound, up to each leverage.
 _LEVERAGE_EDGES = np.array([0.25, 0.35, 0.45, 0.55, 0.75])
@@ -166,7 +167,7 @@ def firm_inputs(
     pandas.DataFrame
         The table with ``leverage``, ``payout``, ``equity_vol`` and ``asset_vol``.
     """
-    table, accounts = as_table(firms, "firms"), [interest, dividends, repurchases, debt, equity]
+    table, accounts = keyed_table(firms, "firms"), [interest, dividends, repurchases, debt, equity]
     require_columns(
         table, [*accounts, *([equity_vol] if returns is None else [firm, date])], "firms"
     )
@@ -192,4 +193,4 @@ def firm_inputs(
         "equity_vol": vol,
         "asset_vol": asset_volatility(vol, leverage),
     }
-    return table.assign(**{name: values.to_numpy() for name, values in added.items()})
+    return as_table(firms).assign(**{name: values.to_numpy() for name, values in added.items()})

@@ -151,3 +151,8 @@ def test_a_planted_premium_comes_back_as_a_series_that_estimators_accept():
     result = ce.residual_spreads(bonds, ce.Merton(boundary=market.boundary))
     fit = ce.BaiPerron(result.series("BBB", less="A")["residual"]).fit(n_breaks=1, bootstrap=0)
     assert list(fit.break_dates) == [pd.Timestamp("1989-12-01")]
+
+
+def test_a_column_in_another_case_does_not_give_way_silently_to_a_default(quotes):
+    with pytest.warns(CrediteconWarning, match="pass floor='Floor'"):
+        ce.residual_spreads(quotes.assign(Floor=0.01), Half())

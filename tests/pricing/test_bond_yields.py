@@ -116,3 +116,11 @@ def test_euro_bonds_are_ordered_by_rating(data_dir):
     )
     assert means.mean().is_monotonic_increasing
     assert abs(means.mean()["AAA"]) < 1e-5
+
+
+def test_dates_may_be_the_index_and_repeated_cash_flows_give_a_warning():
+    bonds, flows = market([2, 5])
+    indexed = bond_spreads(bonds.set_index("date"), flows.set_index(["bond", "date"]))
+    assert_allclose(indexed, bond_spreads(bonds, flows))
+    with pytest.warns(CrediteconWarning, match="3 rows of cashflows repeat"):
+        bond_spreads(bonds, pd.concat([flows, flows.iloc[:3]]))
