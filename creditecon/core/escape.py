@@ -54,8 +54,12 @@ def _latex_char(char: str) -> str:
 def latex(text: str) -> str:
     """Escape text for pdfLaTeX with T1 fonts."""
     parts = map(_latex_char, unicodedata.normalize("NFC", text))
-    return "".join(
+    escaped = "".join(
         part + "{}" if part in "-,'" and text.count(part * 2) else part for part in parts
+    )
+    # A hash, or a run of characters' codes, must be able to break at the margin.
+    return re.sub(
+        r"[0-9a-f]{32}(?=[0-9a-f]{32})|\{\]\}(?=\{\[\}U\+)", r"\g<0>\\allowbreak{}", escaped
     )
 
 

@@ -17,6 +17,7 @@ from .dates import format_label, frequency
 
 _LONG_TABLE = 30  # rows past which LaTeX may break a table across pages
 _WIDE_TEXT = 45  # characters past which a column of text wraps
+_RAGGED = r"\rightskip=0pt plus 1fil\relax "  # \raggedright would redefine the end of the row
 
 
 def format_pvalue(pvalue: float, bound: str | None = None) -> str:
@@ -153,15 +154,18 @@ class Table:
     def as_latex(self) -> str:
         """Return the table as LaTeX, for the packages booktabs, graphicx and longtable."""
         head, rows, numeric = self._cells()
-        widths = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
+        widths = [max(map(_latex_width, column)) for column in zip(head, *rows, strict=True)]
+        wraps = [w > _WIDE_TEXT and not n for w, n in zip(widths, numeric, strict=True)]
+        paragraph = rf"p{{{0.6 if len(head) <= 2 else 0.33}\linewidth}}"
         align = "".join(
-            "r" if is_number else r"p{0.33\linewidth}" if width > _WIDE_TEXT else "l"
-            for is_number, width in zip(numeric, widths, strict=True)
+            "r" if is_number else paragraph if wrap else "l"
+            for is_number, wrap in zip(numeric, wraps, strict=True)
         )
 
         def line(cells: list[str], signed: bool = True) -> str:
             shown = (_minus(c) if n and signed else c for c, n in zip(cells, numeric, strict=True))
-            return " & ".join(map(escape.latex, shown)) + r" \\"
+            texts = zip(map(escape.latex, shown), wraps, strict=True)
+            return " & ".join(_RAGGED * wrap + text for text, wrap in texts) + r" \\"
 
         top = [r"\toprule", line(head, signed=False), r"\midrule"]
         body = [*map(line, rows), r"\bottomrule"]
@@ -191,6 +195,11 @@ class Table:
 
     def _repr_html_(self) -> str:
         return self.as_html()
+
+
+def _latex_width(cell: str) -> int:
+    """Count the characters that are set, which for one that pdfLaTeX lacks are its code's eight."""
+    return len(cell) + 7 * escape.latex(cell).count("{[}U+")
 
 
 def _minus(cell: str) -> str:

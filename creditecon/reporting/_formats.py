@@ -5,6 +5,7 @@ import dataclasses
 import hashlib
 import io
 import re
+import textwrap
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -20,6 +21,7 @@ from ._json import FORMAT_VERSION
 from ._output import write_text
 
 _LARGEST_SVG = 600_000  # bytes; a busier chart is smaller and quicker as a PNG
+_LONGEST_LABEL = 32  # characters that fit beside one panel
 _UNDATED: dict[str, dict[str, None]] = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
     "pdf": {"CreationDate": None},
@@ -27,10 +29,22 @@ _UNDATED: dict[str, dict[str, None]] = {
 }
 
 
+def _fit_labels(figure: Any) -> None:
+    """Shorten dates that would run into each other, and wrap a long name on the vertical axis."""
+    from matplotlib.dates import AutoDateFormatter, ConciseDateFormatter
+
+    for ax in figure.axes:
+        if isinstance(ax.xaxis.get_major_formatter(), AutoDateFormatter):
+            ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
+        if "\n" not in (label := ax.get_ylabel()) and len(label) > _LONGEST_LABEL:
+            ax.set_ylabel(textwrap.fill(label, _LONGEST_LABEL, max_lines=3, placeholder="…"))
+
+
 def _image(chart: Chart, kind: str) -> bytes:
     """Draw a chart, to the same bytes every time."""
     import matplotlib
 
+    _fit_labels(chart.figure)
     buffer = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "creditecon"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # captions carry the name anyway

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import subprocess
+from itertools import pairwise
 from pathlib import Path
 
 import duckdb
@@ -127,3 +128,23 @@ def test_saving_again_removes_only_our_own_old_charts(tmp_path):
 def test_bad_destinations(name, message, tmp_path):
     with pytest.raises(ce.InputError, match=message):
         make_report().save(tmp_path / name)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_keeps_hashes_and_long_names_within_the_margins(tmp_path):
+    name = "Кредитныйспред"
+    facts = Table("Facts", pd.DataFrame({"Value": ["0123456789abcdef" * 4]}, ["SHA-256"]))
+    long = Table("Long", pd.DataFrame(np.ones((40, 4)), [name] * 40))
+    Report("Title", [name], [Section("Tables", [facts, long])]).save(tmp_path / "r.tex")
+    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "r.tex"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert b"Overfull" not in (tmp_path / "r.log").read_bytes()
+
+
+def test_dates_on_a_chart_do_not_run_into_each_other(tmp_path):
+    days = pd.date_range("2023-01-01", periods=900)
+    chart = Chart.draw("Daily", lambda ax: ax.plot(days, np.arange(900)))
+    Report("Title", [], [Section("Chart", [chart])]).save(tmp_path / "r.md")
+    chart.figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in chart.figure.axes[0].get_xticklabels()]
+    assert all(left.x1 < right.x0 for left, right in pairwise(boxes))
