@@ -97,7 +97,9 @@ def test_fred_series_come_from_the_formula(tmp_path, monkeypatch):
     with fred_server() as url:
         monkeypatch.setenv("CREDITECON_FRED_URL", url)
         monkeypatch.setenv("CREDITECON_CACHE", str(tmp_path / "cache"))
-        result = invoke("report", "--fred", "--formula", "baa ~ GS10", *QUICK, "-o", "r.json")
+        result = invoke(
+            "report", "--fred", "--formula", "baa ~ GS10 + trend", *QUICK, "-o", "r.json"
+        )
         mixed = invoke("report", "--fred", "--formula", "BAA ~ DGS10")
     assert "BAA ~ GS10" in result.stdout
     assert mixed.exit_code == 1
@@ -127,3 +129,24 @@ def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
     )
     assert b"compiling" in first.stderr
     assert second.stderr == b""
+
+
+def test_a_lone_series_needs_no_formula_beside_a_second_date_column():
+    data = yields()[["baa"]]
+    data.assign(period=data.index.strftime("%d %b %Y")).to_csv("y.csv")
+    assert "baa ~ 1" in invoke("report", "y.csv", *QUICK, "-o", "r.json").stdout
+
+
+def test_a_closed_pipe_and_a_plain_terminal_are_no_errors():
+    code = "import sys; from creditecon._commands._shared import say; input(); say('TAR \\u03a6')"
+    options = {
+        "args": [sys.executable, "-c", code],
+        "env": os.environ | {"PYTHONIOENCODING": "ascii"},
+    }
+    assert subprocess.check_output(input=b"\n", **options).strip() == b"TAR Phi"
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(**options, **pipes) as process:
+        process.stdout.close()
+        process.stdin.write(b"\n")
+        process.stdin.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

@@ -1,9 +1,12 @@
 """Options and output that all commands share."""
 
+import os
+import re
 import shlex
 import shutil
 import sys
 import textwrap
+import unicodedata
 from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
@@ -32,7 +35,8 @@ Output = Annotated[
     ),
 ]
 Tables = Annotated[
-    Path | None, typer.Option(metavar="FOLDER", help="Also write the tables into this folder.")
+    Path | None,
+    typer.Option(metavar="FOLDER", file_okay=False, help="Also write the tables into this folder."),
 ]
 TablesFormat = Annotated[TableFormat, typer.Option(help="The format of those tables.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of everything random.")]
@@ -51,15 +55,32 @@ def destinations(output: list[Path] | None, name: str) -> list[Path]:
     return [check_destination(path) for path in output or [Path(f"creditecon-{name}.html")]]
 
 
+def _printable(char: str, encoding: str) -> str:
+    """Return a character or, if the terminal lacks it, a Greek letter's name or else its code."""
+    if not char.isprintable():
+        return " "
+    try:
+        char.encode(encoding)
+    except UnicodeEncodeError:
+        if greek := re.fullmatch(r"GREEK (\w+) LETTER (\w+)", unicodedata.name(char, "")):
+            return greek[2].title() if greek[1] == "CAPITAL" else greek[2].lower()
+        return char.encode("ascii", "backslashreplace").decode()
+    return char
+
+
 def say(text: str, *, indent: str = "", err: bool = False) -> None:
     """Print text as it is, without control characters, wrapped if it goes to a terminal."""
     stream = sys.stderr if err else sys.stdout
-    text = "".join(char if char.isprintable() else " " for char in text)
+    encoding = stream.encoding or "utf-8"
+    text = "".join(_printable(char, encoding) for char in text)
     if stream.isatty():
         width = min(shutil.get_terminal_size().columns, 100)
         text = textwrap.fill(text, width, subsequent_indent=indent, break_on_hyphens=False)
-    encoding = stream.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def deliver(

@@ -67,10 +67,11 @@ def command(
         if file is not None or formula is None:
             raise InputError('--fred takes no file, and needs a --formula such as "BAA ~ GS10".')
         names = dict.fromkeys(name.upper() for name in formula_names(formula))
+        names.pop("TREND", None)  # the report supplies it
         data = datasets.fred(*names, frequency=frequency, aggregate=aggregate, offline=offline)
         source = "FRED, Federal Reserve Bank of St. Louis"
-    elif frequency is not None or offline:
-        raise InputError("--frequency and --offline work with --fred only.")
+    elif frequency is not None or offline or aggregate != "mean":
+        raise InputError("--frequency, --aggregate and --offline work with --fred only.")
     elif file is None:
         data, source = datasets.load_yields(), _DEFAULT_SOURCE
         formula = formula or _DEFAULT_FORMULA
@@ -87,8 +88,9 @@ def command(
             date_format=date_format,
             dayfirst=dayfirst,
         )
-        if formula is None and data.shape[1] == 1:
-            formula = f"`{data.columns[0]}` ~ 1"
+        series = data.select_dtypes(exclude="datetime").columns
+        if formula is None and len(series) == 1:
+            formula = f"`{series[0]}` ~ 1"
     if formula is None:
         raise InputError(
             'Say which series to test with --formula, as in "y ~ x1 + x2" or "y ~ 1". '

@@ -19,8 +19,8 @@ _FREQUENCIES = (
 _PERIOD = {name: period for name, _, _, period in _FREQUENCIES}
 _UNIT = dict(zip(_PERIOD, ("day", "week", "month", "quarter", "year"), strict=True))
 
-#: Markets close for at most this many weekdays in a row; a longer absence is a gap.
-LONGEST_HOLIDAY = 5
+#: A longer run of absent weekdays is a gap. Lunar New Year and Golden Week can take over a week.
+LONGEST_HOLIDAY = 7
 
 
 def is_dated(index: pd.Index) -> bool:

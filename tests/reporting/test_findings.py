@@ -139,7 +139,80 @@ def test_the_stated_fewest_rows_are_enough(regressors):
 
 
 def test_a_section_that_cannot_run_says_why_and_the_rest_go_on():
-    data = ce.datasets.load_yields().iloc[:150].assign(time=np.arange(150.0))
-    report = ce.report(data, "baa ~ aaa + time", bootstrap=19)
-    assert re.search("does not apply.*constant", section_text(report, "Bai-Perron"))
-    assert "tar" in report.results
+    data = ce.datasets.load_yields().iloc[:150]
+    report = ce.report(data, "baa ~ aaa + I(aaa + lag(aaa))", bootstrap=19)
+    assert re.search("does not apply.*collinear", section_text(report, "ARDL"))
+    assert {"breaks", "tar"} <= set(report.results)
+
+
+def test_a_shared_trend_is_not_cointegration():
+    def trending(seed):
+        rng = np.random.default_rng(seed)
+        return pd.DataFrame({name: 0.1 * np.arange(N) + ar(rng, 0.4) for name in "yx"})
+
+    samples = [trending(seed) for seed in range(3)]
+    reports = [ce.report(data, "y ~ x", bootstrap=39) for data in samples]
+    assert saying(reports, "(?i)cointegrat") == 0
+    assert saying(reports, "may be stationary around a trend.*no more than a shared trend") == 3
+    reports = [ce.report(data, "y ~ x + trend", bootstrap=39) for data in samples]
+    assert saying(reports, "has a level relationship") <= 1
+    assert saying(reports, "not run") == 0
+
+
+def test_trends_dummies_and_lags_reach_each_estimator_as_what_they_are():
+    from arch.unitroot import ADF
+
+    data = ce.datasets.load_yields().iloc[:200].assign(step=np.arange(200.0) // 120)
+    results = ce.report(data, "baa ~ aaa + step + trend + lag(baa)", bootstrap=19).results
+    data = data.iloc[1:]
+    assert list(results["integration"]) == ["baa", "aaa"]
+    assert results["integration"]["baa"].levels["ADF"].stat == pytest.approx(
+        ADF(data["baa"], trend="ct").stat
+    )
+    ardl = ce.ARDLBounds(data["baa"], data["aaa"], case=5, fixed=data["step"]).fit()
+    assert results["ardl"].bounds_f.stat == pytest.approx(ardl.bounds_f.stat)
+    assert list(results["tar"].long_run.index) == ["const", "trend", "aaa", "step"]
+    assert "Δstep" in results["breaks"].params
+    assert "engle_granger" not in results
+
+
+def test_a_series_is_not_cointegrated_with_its_own_lag():
+    (report,) = run(lambda rng, x: x, "y ~ lag(y)", seeds=[0])
+    assert saying([report], "(?i)cointegrat|not run") == 0
+
+
+def test_a_series_may_be_named_const():
+    data = ce.datasets.load_yields().iloc[:100].rename(columns={"aaa": "const"})
+    report = ce.report(data, "baa ~ const", bootstrap=19, breaks_on="levels")
+    assert {"breaks", "ardl", "tar"} <= set(report.results)
+
+
+def test_an_estimators_caution_reaches_the_finding():
+    floor = np.arange(N) < 150
+    (report,) = run(
+        lambda rng, x: np.where(floor, 0, 5 + ar(rng, 0)), "y ~ 1", seeds=[0], breaks_on="levels"
+    )
+    assert saying([report], "Caution: .*fitted exactly")
+
+
+def test_one_weak_test_does_not_make_a_yield_i2():
+    report = ce.report(ce.datasets.load_yields(), "baa ~ aaa", end="1969", bootstrap=19)
+    assert saying([report], r"disagree even on the differences.*reject it \(Phillips-Perron")
+    assert "ardl" in report.results
+    assert not saying([report], "(?i)cointegrat")
+
+
+def test_kpss_has_a_bandwidth_for_overdifferenced_noise():
+    from arch.unitroot import KPSS
+    from arch.utility.exceptions import InfeasibleTestException
+
+    from creditecon.reporting._series.integration import _kpss
+
+    refused = 0
+    for noise in np.diff(np.random.default_rng(0).normal(size=(100, 60))):
+        assert np.isfinite(_kpss(noise, "c").stat)
+        try:
+            _ = KPSS(noise).stat
+        except InfeasibleTestException:
+            refused += 1
+    assert refused

@@ -108,3 +108,27 @@ def test_bad_samples_name_their_cause(data, formula, message):
 def test_bad_starts(data, start, message):
     with pytest.raises(ce.InputError, match=message):
         prepare(data, "y ~ x", start)
+
+
+def test_a_colon_counts_the_datas_own_periods():
+    quarters = table(pd.date_range("1970", periods=120, freq="QS"))
+    assert prepare(quarters, "y ~ x", "1972:03", "1997:4").span.endswith("1972Q3 to 1997Q4")
+    assert prepare(table(), "y ~ x", "1991:3", "1997M4").span.endswith("1991-03 to 1997-04")
+
+
+def test_golden_week_is_a_holiday():
+    data = table(pd.bdate_range("2019-01-04", periods=200))
+    closed = pd.bdate_range("2019-04-29", "2019-05-06")
+    assert len(prepare(data.drop(closed), "y ~ x").y) == 194
+    assert "holidays: 6." in prepare(data.drop(closed).reindex(data.index), "y ~ x").notes[0]
+
+
+def test_regressors_are_told_apart_by_their_values():
+    data = changed([30, 31], "y", np.nan, DAILY).assign(
+        years=np.round(2020 + np.arange(200) / 260, 5), crisis=np.arange(200) > 70
+    )
+    formula = "y ~ x + years + I(trend**2) + crisis + lag(x, 2) + diff(y)"
+    roles = ["series", "trend", "fixed", "fixed", "lag", "lag"]
+    assert list(prepare(data, formula).roles.values()) == roles
+    with pytest.raises(ce.InputError, match=r"dates the rows.*trend"):
+        prepare(table().rename_axis("Year"), "y ~ x + year")

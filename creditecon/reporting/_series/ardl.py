@@ -6,9 +6,10 @@ from ...cointegration import ARDLBounds, ARDLBoundsResult
 from ...core.hypothesis import pvalue_phrase
 from .._document import Chart
 from . import citations
-from .part import ALPHA, Part, Settings, join
+from .part import ALPHA, Part, Settings, join, seem
 from .sample import Sample
 
+_CASES = {"n": 1, "c": 3, "ct": 5}
 # Heteroskedasticity and non-normality are not listed: the wild bootstrap and the robust errors
 # allow for them.
 _FAULTS = {
@@ -18,7 +19,11 @@ _FAULTS = {
 }
 
 
-def _finding(result: ARDLBoundsResult) -> str:
+def _three_figures(value: float) -> str:
+    return f"{value:,.0f}" if 99.5 <= abs(value) < 1e9 else f"{value:#.3g}"
+
+
+def _finding(result: ARDLBoundsResult, orders: dict[str, Any]) -> str:
     sentences = [f"The bounds tests use an ARDL{result.order} model.", result.conclusion]
     tests = (result.bounds_f, result.bounds_t, result.bounds_f_regressors)
     between = [t.name for t in tests if (t.pvalue_i0 <= ALPHA) != (t.pvalue_i1 <= ALPHA)]
@@ -37,14 +42,20 @@ def _finding(result: ARDLBoundsResult) -> str:
     if result.verdict_at(ALPHA) == "level_relationship":
         slopes = result.long_run.iloc[: len(result.order) - 1]
         terms = [
-            f"{row.estimate:#.3g} on {name} (t = {row.stat:.2f}, {pvalue_phrase(row.pvalue)})"
+            f"{_three_figures(row.estimate)} on {name} "
+            f"(t = {row.stat:.2f}, {pvalue_phrase(row.pvalue)})"
             for name, row in slopes.iterrows()
         ]
         verb = "coefficients are" if len(terms) > 1 else "coefficient is"
         sentences.append(
             f"The long-run {verb} {join(terms)}, and the speed of adjustment is "
-            f"{result.adjustment:.3f} (standard error {result.adjustment_std_error:.3f})."
+            f"{result.adjustment:.3f} (robust standard error {result.adjustment_std_error:.3f})."
         )
+        if trending := [name for name, order in orders.items() if order == "trend-stationary"]:
+            sentences.append(
+                f"Since {seem(trending)} stationary around a trend, this may reflect no more than "
+                "a shared trend: add trend to the formula to find out."
+            )
     faults = [
         f"{fault} ({result.diagnostics[key]})"
         for key, fault in _FAULTS.items()
@@ -57,16 +68,24 @@ def _finding(result: ARDLBoundsResult) -> str:
 
 def section(sample: Sample, orders: dict[str, Any], settings: Settings) -> Part:
     """Fit the model, unless the series' number or orders of integration rule it out."""
-    if sample.regressors is None:
-        return Part(["This section does not apply: a level relationship needs a regressor."])
+    if not sample.names("series"):
+        other = " other than a trend, a dummy or a lag" if sample.roles else ""
+        return Part(
+            [f"This section does not apply: a level relationship needs a regressor{other}."]
+        )
     if doubly := [name for name, order in orders.items() if order == "I(2)"]:
         return Part(
             [
                 "This section does not apply: the bounds test is void if any series is I(2), as "
-                f"{join(doubly)} seems to be. Difference it in the formula, with diff()."
+                f"{seem(doubly)} to be. Take differences in the formula, with diff()."
             ]
         )
-    model = ARDLBounds(sample.y, sample.x, case=3 if sample.intercept else 1)
+    model = ARDLBounds(
+        sample.y,
+        sample.regressors("series"),
+        case=_CASES[sample.trend],
+        fixed=sample.regressors("fixed"),
+    )
     result = model.fit(cov_type="robust", **settings._asdict())
     introduction = (
         "The bounds tests ask whether the levels of the series are related, whether they are I(0) "
@@ -74,6 +93,10 @@ def section(sample: Sample, orders: dict[str, Any], settings: Settings) -> Part:
         "dependent variable's, and F on the regressors'. The wild bootstrap decides, since it "
         "has no inconclusive zone and allows the variance to change."
     )
+    if untested := sample.names("trend", "fixed"):
+        introduction += f" Trends and dummies enter without lags, untested: {join(untested)}."
+    if lags := sample.names("lag"):
+        introduction += f" The model chooses its own lags, in place of {join(lags)}."
     cusum = Chart.draw(
         "Cumulative sum of the recursive residuals. A path that crosses a line suggests unstable "
         "coefficients.",
@@ -81,7 +104,7 @@ def section(sample: Sample, orders: dict[str, Any], settings: Settings) -> Part:
     )
     return Part(
         [introduction, *result.summary().tables, cusum],
-        [_finding(result)],
+        [_finding(result, orders)],
         {"ardl": result},
         citations.ARDL,
     )

@@ -1,5 +1,6 @@
 """Section 4: structural breaks."""
 
+from functools import partial
 from typing import Any
 
 from ...breaks import BaiPerron, BaiPerronResult
@@ -10,12 +11,15 @@ from .part import ALPHA, Part, Settings, join
 from .sample import Sample
 
 
-def _dated(result: BaiPerronResult) -> list[str]:
+def _last_row(result: BaiPerronResult, position: int) -> str:
     index = result.resid.index
+    if is_dated(index):
+        return label_at(index, position - 1)
+    return f"observation {index[position - 1]}"
 
-    def last_row(position: int) -> str:
-        return label_at(index, position - 1) if is_dated(index) else f"observation {position}"
 
+def _dated(result: BaiPerronResult) -> list[str]:
+    last_row = partial(_last_row, result)
     ends = zip(result.breakpoints, result.break_conf_int().itertuples(), strict=True)
     return [
         f"{last_row(position)} (95% interval {last_row(row.lower)} to {last_row(row.upper)}"
@@ -41,8 +45,10 @@ def _finding(result: BaiPerronResult, subject: str) -> list[str]:
         sentences.append(
             f"The change{'s come' if found > 1 else ' comes'} after {join(_dated(result))}."
         )
-    if result.selected["bic"] != found:
-        sentences.append(f"BIC disagrees, and chooses {_count(result.selected['bic'])}.")
+    if (bic := result.selected["bic"]) != found:
+        ends = [_last_row(result, position) for position in result.partitions[bic]]
+        when = f", after {join(ends)}" if ends else ""
+        sentences.append(f"BIC disagrees, and chooses {_count(bic)}{when}.")
     return sentences
 
 
@@ -50,14 +56,29 @@ def section(sample: Sample, orders: dict[str, Any], choice: str, settings: Setti
     """Test levels if every series looks stationary, and otherwise differences."""
     doubtful = [name for name, order in orders.items() if order != "I(0)"]
     on_levels = choice == "levels" or (choice == "auto" and not doubtful)
-    table = sample.table if on_levels else sample.table.diff().iloc[1:].add_prefix("Δ")
-    y, x = table.iloc[:, 0], table.iloc[:, 1:]
+    table = sample.table
+    if not is_dated(table.index):  # so that a break is the same observation in either form
+        table = table.set_axis(range(1, len(table) + 1))
+    # The difference of a trend is the constant.
+    breaking = (
+        sample.names("series", "lag", "trend") if on_levels else sample.names("series", "lag")
+    )
+    y, x, fixed = (
+        part if on_levels else part.diff().iloc[1:].add_prefix("Δ")
+        for part in (table[[sample.y.name]], table[breaking], table[sample.names("fixed")])
+    )
     shortest = 2 * (x.shape[1] + sample.intercept) + 2  # rows that prewhitened HAC errors need
     trim = next((trim for trim in (0.15, 0.20) if trim * len(y) >= shortest), 0.25)
-    model = BaiPerron(y, x if x.shape[1] else None, trend=sample.trend, trim=trim)
+    model = BaiPerron(
+        y,
+        x if x.shape[1] else None,
+        fixed=fixed if fixed.shape[1] else None,
+        trend="c" if sample.intercept else "n",
+        trim=trim,
+    )
     result = model.fit(**settings._asdict())
 
-    name, regressors = sample.y.name, sample.x.columns
+    name, regressors = sample.y.name, [*breaking, *sample.names("fixed")]
     form = "levels" if on_levels else "first differences"
     if choice != "auto":
         why = "as requested"
@@ -67,7 +88,7 @@ def section(sample: Sample, orders: dict[str, Any], choice: str, settings: Setti
         why = (
             "because for every series ADF rejects a unit root and KPSS does not reject stationarity"
         )
-    if len(regressors):
+    if regressors:
         subject = f"the regression of {name} on {join(regressors)}, in {form}"
     else:
         subject = f"the mean of {name}" if on_levels else f"the mean change in {name}"
@@ -90,6 +111,8 @@ def section(sample: Sample, orders: dict[str, Any], choice: str, settings: Setti
         result.plot_f,
     )
     regimes = f"Every regime has at least {trim:.0%} of the sample."
+    if fixed.shape[1]:
+        regimes += f" All regimes share one coefficient on {join(fixed.columns)}."
     introduction = " ".join([f"The tests run on {form}, {why}.", *cautions, regimes])
     dates, coefficients, tests, criteria = result.summary().tables
     return Part(

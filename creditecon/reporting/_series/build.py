@@ -18,7 +18,7 @@ _FEWEST_REPLICATIONS = 19  # with fewer, no test can reject at 5%
 
 
 def _attempt(title: str, build: Callable[[], Part]) -> Part:
-    """Build a section. If its estimator refuses the sample or warns, the section says so."""
+    """Build a section. If its estimator refuses the sample or warns, its finding says so."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", CrediteconWarning)
         try:
@@ -26,7 +26,9 @@ def _attempt(title: str, build: Callable[[], Part]) -> Part:
         except InputError as error:
             return Part([f"This section does not apply. {error}"], [f"{title}: not run. {error}"])
     notes = [str(w.message) for w in caught if issubclass(w.category, CrediteconWarning)]
-    part.blocks += [f"Caution: {note}" for note in dict.fromkeys(notes)]
+    cautions = [f"Caution: {note}" for note in dict.fromkeys(notes)]
+    part.blocks += cautions
+    part.findings[:1] = [" ".join([finding, *cautions]) for finding in part.findings[:1]]
     return part
 
 
@@ -52,7 +54,8 @@ def report(
         One row a date, oldest first. Empty rows at either end, and holidays in daily data, are
         left out and counted in the report.
     formula : str
-        Such as ``"baa ~ aaa + tbill"``, or ``"I(baa - aaa) ~ 1"`` for one series.
+        Such as ``"baa ~ aaa + tbill"``, or ``"I(baa - aaa) ~ 1"`` for one series. ``trend`` is a
+        linear trend, unless a column has that name.
     start, end : str or date, optional
         The first and last period to use, such as ``"1953-05"``. Both are included.
     breaks_on : {"auto", "levels", "differences"}

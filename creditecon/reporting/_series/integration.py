@@ -15,10 +15,12 @@ from . import citations
 from .part import ALPHA, Part, join
 from .sample import Sample
 
-Order = Literal["I(0)", "I(1)", "I(2)", "unclear"]
+Order = Literal["I(0)", "I(1)", "I(2)", "trend-stationary", "unclear"]
 
 _UNIT_ROOT_TESTS = ("ADF", "DF-GLS", "Phillips-Perron")
 _BREAK_TEST = "Zivot-Andrews"
+_TREND_ADF, _TREND_KPSS = "ADF with trend", "KPSS with trend"
+_SHORT_ADF = "ADF by BIC"
 _MOST_ROWS_FOR_BREAK_TEST = 10_000  # its cost grows with the square of the sample
 
 
@@ -47,22 +49,47 @@ def arch_test(name: str, null: str, run: Callable[[], Any]) -> tuple[HypothesisT
     return result, lags
 
 
-def _battery(values: np.ndarray, with_break: bool) -> dict[str, tuple[HypothesisTest, float]]:
+def _kpss(values: np.ndarray, trend: Literal["c", "ct"]) -> Any:
+    """Choose the bandwidth from the data, or by Schwert's rule if that would exceed the sample."""
+    from arch.unitroot import KPSS
+    from arch.utility.exceptions import InfeasibleTestException
+
+    test = KPSS(values, trend=trend)
+    try:
+        _ = test.stat
+    except InfeasibleTestException:
+        return KPSS(values, lags=_schwert(len(values)), trend=trend)
+    return test
+
+
+def _schwert(rows: int) -> int:
+    return int(np.ceil(12 * (rows / 100) ** 0.25))
+
+
+def _battery(
+    values: np.ndarray, trend: Literal["c", "ct"], *, levels: bool
+) -> dict[str, tuple[HypothesisTest, float]]:
     from arch import unitroot
 
     with np.errstate(all="ignore"):
         z = (values - values.mean()) / values.std()
     runs: dict[str, Callable[[], Any]] = {
-        "ADF": lambda: unitroot.ADF(z),
-        "DF-GLS": lambda: unitroot.DFGLS(z),
-        "Phillips-Perron": lambda: unitroot.PhillipsPerron(z),
-        "KPSS": lambda: unitroot.KPSS(z),
+        "ADF": lambda: unitroot.ADF(z, trend=trend),
+        "DF-GLS": lambda: unitroot.DFGLS(z, trend=trend),
+        "Phillips-Perron": lambda: unitroot.PhillipsPerron(z, trend=trend),
+        "KPSS": lambda: _kpss(z, trend),
     }
-    if with_break:  # the lags must end before the first candidate date
-        most = min(int(np.ceil(12 * (len(z) / 100) ** 0.25)), int(0.15 * len(z)) - 1)
+    if levels and trend == "c":  # without a trend, any trending series seems to have a unit root
+        runs[_TREND_ADF] = lambda: unitroot.ADF(z, trend="ct")
+        runs[_TREND_KPSS] = lambda: _kpss(z, "ct")
+    if not levels:  # AIC's many lags can leave ADF too weak to tell I(1) from I(2)
+        runs[_SHORT_ADF] = lambda: unitroot.ADF(z, method="bic")
+    if levels and len(z) <= _MOST_ROWS_FOR_BREAK_TEST:
+        # The lags must end before the first candidate date.
+        most = min(_schwert(len(z)), int(0.15 * len(z)) - 1)
         runs[_BREAK_TEST] = lambda: unitroot.ZivotAndrews(z, max_lags=most)
     return {
-        name: arch_test(name, "stationarity" if name == "KPSS" else "a unit root", run)
+        name: arch_test(name, "stationarity" if "KPSS" in name else "a unit root", run)
         for name, run in runs.items()
     }
 
@@ -75,6 +102,11 @@ class Integration:
     differences: dict[str, HypothesisTest]
 
     @property
+    def _may_be_i2(self) -> bool:
+        change = {name: test.rejects(ALPHA) for name, test in self.differences.items()}
+        return not change["ADF"] and (change["KPSS"] or not change["Phillips-Perron"])
+
+    @property
     def order(self) -> Order:
         """An order is named only if ADF and KPSS, whose nulls are opposite, agree on it."""
         level = {name: test.rejects(ALPHA) for name, test in self.levels.items()}
@@ -83,8 +115,12 @@ class Integration:
             return "unclear"
         if level["ADF"] and not level["KPSS"]:
             return "I(0)"
-        if not change["ADF"] and (change["KPSS"] or not change["Phillips-Perron"]):
-            return "I(2)"
+        trending = level["KPSS"] and not level["ADF"] and not level.get(_TREND_KPSS, True)
+        # At 5% this would overrule too many random walks that are observed with noise.
+        if trending and self.levels[_TREND_ADF].rejects(0.01):
+            return "trend-stationary"
+        if self._may_be_i2:
+            return "unclear" if change["Phillips-Perron"] and change[_SHORT_ADF] else "I(2)"
         outvoted = level["DF-GLS"] and level["Phillips-Perron"]
         return "I(1)" if level["KPSS"] and not level["ADF"] and not outvoted else "unclear"
 
@@ -92,19 +128,36 @@ class Integration:
         """State the order, with its evidence and any test that disagrees."""
         adf, kpss, order = self.levels["ADF"], self.levels["KPSS"], self.order
         evidence = f"{adf}; {kpss}"
-        if order == "I(2)":
-            return (
-                f"{name} looks I(2): a unit root is not rejected even in its differences "
-                f"({self.differences['ADF']}), which voids the bounds test."
-            )
         if np.isnan([adf.stat, self.differences["ADF"].stat]).any():
             return f"{name} has too little random variation for the unit-root tests."
+        if order in ("I(2)", "unclear") and self._may_be_i2:
+            sides: tuple[list[str], list[str]] = ([], [])
+            for key, test in self.differences.items():
+                sides[test.rejects(ALPHA) != (key == "KPSS")].append(str(test))
+            support, dissent = map("; ".join, sides)
+            if order == "unclear":
+                return (
+                    f"For {name} the tests disagree even on the differences: some point to a unit "
+                    f"root there ({support}), but others reject it ({dissent}). If it is I(2), "
+                    "the bounds test is void."
+                )
+            but = f" Not all tests on the differences agree ({dissent})." if dissent else ""
+            return (
+                f"{name} looks I(2): a unit root is not rejected even in its differences "
+                f"({support}), which voids the bounds test.{but}"
+            )
         stationary = adf.rejects(ALPHA)
+        if order == "trend-stationary":
+            return (
+                f"{name} may be stationary around a trend: a unit root is not rejected without "
+                f"one ({evidence}), but is with one ({self.levels[_TREND_ADF]}; "
+                f"{self.levels[_TREND_KPSS]})."
+            )
         against = [
             test
             for key, test in self.levels.items()
             if test.rejects(ALPHA) != stationary
-            and (key in _UNIT_ROOT_TESTS or (key == _BREAK_TEST and not stationary))
+            and (key in _UNIT_ROOT_TESTS or (key in (_TREND_ADF, _BREAK_TEST) and not stationary))
         ]
         dissent = "; ".join(map(str, against))
         if order == "unclear" and stationary != kpss.rejects(ALPHA):
@@ -120,7 +173,8 @@ class Integration:
             )
             return f"For {name} the tests {outcome} ({evidence})."
         but = f", though not all tests agree ({dissent})" if against else ""
-        return f"{name} looks {'stationary' if order == 'I(0)' else order} ({evidence}){but}."
+        steady = "stationary" if _TREND_ADF in self.levels else "stationary around a trend"
+        return f"{name} looks {steady if order == 'I(0)' else order} ({evidence}){but}."
 
 
 def _table(
@@ -142,13 +196,13 @@ def _table(
 
 def section(sample: Sample, progress: bool) -> Part:
     """Test every series."""
-    table = sample.table
+    table, trending = sample.series, sample.trend == "ct"
     with_break = len(table) <= _MOST_ROWS_FOR_BREAK_TEST
     levels, differences = {}, {}
     for name in track(table, table.shape[1], "Unit-root tests" if progress else None):
         values = table[name].to_numpy()
-        levels[name] = _battery(values, with_break)
-        differences[name] = _battery(np.diff(values), with_break=False)
+        levels[name] = _battery(values, "ct" if trending else "c", levels=True)
+        differences[name] = _battery(np.diff(values), "c", levels=False)
     results = {
         name: Integration(
             {label: test for label, (test, _) in levels[name].items()},
@@ -161,20 +215,30 @@ def section(sample: Sample, progress: bool) -> Part:
         if with_break
         else f"Zivot-Andrews is left out above {_MOST_ROWS_FOR_BREAK_TEST:,} rows: it is too slow."
     )
+    detrended = (
+        "" if trending else ", and trend-stationary if that holds only with a trend (ADF at 1%)"
+    )
+    terms = "and a trend, as the formula has" if trending else "and, where it says so, a trend"
     rule = (
         "A series is called stationary, I(0), if ADF rejects a unit root at 5% and KPSS does not "
-        "reject stationarity. It is called I(1) if the reverse holds, unless DF-GLS and "
-        "Phillips-Perron both reject, and I(2) if its differences too seem to have a unit root. "
-        "Otherwise its order is unclear. By that rule, "
+        f"reject stationarity{detrended}. Failing that, it is I(2) if its differences too seem to "
+        "have a unit root, and I(1) if KPSS rejects and ADF does not, unless DF-GLS and "
+        "Phillips-Perron both do. Otherwise its order is unclear. By that rule, "
         f"{join(f'{name} is {result.order}' for name, result in results.items())}."
     )
+    if untested := sample.names("trend", "fixed", "lag"):
+        rule += f" Trends, dummies and lags of another series are not tested: {join(untested)}."
     notes = (
         "The null hypothesis is a unit root, except for KPSS, where it is stationarity. Each test "
-        "has a constant. Lags are chosen by AIC; for Phillips-Perron and KPSS they are the "
-        f"kernel's bandwidth. {break_note}"
+        f"has a constant {terms}. Lags are chosen by AIC; for Phillips-Perron and KPSS they are "
+        f"the kernel's bandwidth. {break_note}"
     )
     return Part(
-        [rule, _table("levels", levels, notes), _table("first differences", differences, "")],
+        [
+            rule,
+            _table("levels", levels, notes),
+            _table("first differences", differences, "Each test has a constant."),
+        ],
         [" ".join(result.sentence(name) for name, result in results.items())],
         {"integration": results},
         citations.INTEGRATION,

@@ -29,6 +29,11 @@ class Settings(NamedTuple):
     progress: bool
 
 
+def seem(names: list[str]) -> str:
+    """Write "a seems" or "a and b seem"."""
+    return f"{join(names)} seem{'' if len(names) > 1 else 's'}"
+
+
 def join(items: Iterable[Any]) -> str:
     """Write "a", "a and b" or "a, b and c"."""
     *rest, last = map(str, items)

@@ -2,15 +2,16 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from ...core import dates
 from ...core.errors import InputError
-from ...core.formula import design, formula_columns
+from ...core.formula import design, formula_columns, formula_names
 from ...core.inputs import as_dated_table, check_rank, check_varies, numeric
+from .roles import Role, find_roles
 
 MAX_SERIES = 11
 _MOST_HOLIDAYS = 0.15  # as a share of weekdays; no market is shut more often than this
@@ -25,18 +26,26 @@ class Sample:
     x: pd.DataFrame
     intercept: bool
     notes: tuple[str, ...]
+    roles: dict[str, Role]
 
     @property
     def table(self) -> pd.DataFrame:
         return pd.concat([self.y, self.x], axis=1)
 
     @property
-    def regressors(self) -> pd.DataFrame | None:
-        return self.x if self.x.shape[1] else None
+    def series(self) -> pd.DataFrame:
+        """The dependent series, and the regressors that are series in their own right."""
+        return self.table[[self.y.name, *self.names("series")]]
+
+    def names(self, *roles: Role) -> list[str]:
+        return [name for name, role in self.roles.items() if role in roles]
+
+    def regressors(self, *roles: Role) -> pd.DataFrame | None:
+        return self.x[names] if (names := self.names(*roles)) else None
 
     @property
-    def trend(self) -> str:
-        return "c" if self.intercept else "n"
+    def trend(self) -> Literal["n", "c", "ct"]:
+        return "ct" if self.names("trend") else "c" if self.intercept else "n"
 
     @property
     def unit(self) -> str:
@@ -73,13 +82,28 @@ def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _bound(name: str, value: Any) -> pd.Period:
+def _with_trend(table: pd.DataFrame, formula: str) -> pd.DataFrame:
+    """Add ``trend``, which counts the rows, if the formula has it and the table does not."""
+    unknown = {name.casefold() for name in formula_names(formula)}
+    unknown -= {str(column).casefold() for column in table.columns}
+    if dates.is_dated(table.index) and str(table.index.name).casefold() in unknown - {"trend"}:
+        raise InputError(
+            f"Column '{table.index.name}' dates the rows, so it cannot be in the formula. For a "
+            "time trend, write 'y ~ x + trend'."
+        )
+    return table.assign(trend=np.arange(1.0, len(table) + 1)) if "trend" in unknown else table
+
+
+def _bound(name: str, value: Any, freq: str | None) -> pd.Period:
     """Read a date as the period that it names, so that 2003-09 takes in all of September."""
     if isinstance(value, pd.Period):
         return value
     if not isinstance(value, str | int | np.integer):
         value = pd.Timestamp(value).date()
-    text = re.sub(r"^(\d{4})[:Mm]?(\d{2})$", r"\1-\2", str(value).strip())
+    text = str(value).strip()
+    if freq == "quarterly":  # 1953:02 counts the data's own periods
+        text = re.sub(r"^(\d{4}):0?([1-4])$", r"\1Q\2", text)
+    text = re.sub(r"^(\d{4})(?:[:Mm](\d\d?)|(\d\d))$", r"\1-\2\3", text)
     if re.fullmatch(r"\d{4}(-?[Qq][1-4]|-\d\d?(-\d\d?)?)?", text):
         try:
             return pd.Period(text)
@@ -95,11 +119,11 @@ def _window(index: pd.Index, start: Any, end: Any) -> np.ndarray:
         return inside
     if not dates.is_dated(index):
         raise InputError("start and end need dates, and the data have no date column or index.")
-    stamps = dates.timestamps(index)
+    stamps, freq = dates.timestamps(index), dates.frequency(index)
     if start is not None:
-        inside &= ~(stamps < _bound("start", start).start_time)
+        inside &= ~(stamps < _bound("start", start, freq).start_time)
     if end is not None:
-        inside &= ~(stamps > _bound("end", end).end_time)
+        inside &= ~(stamps > _bound("end", end, freq).end_time)
     if len(index) and not inside.any():
         raise InputError(
             f"No rows lie between start ({start or 'open'}) and end ({end or 'open'}). The data "
@@ -137,8 +161,8 @@ def _drop_holidays(raw: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if empty[weekdays].sum() > max(_MOST_HOLIDAYS * weekdays.sum(), dates.LONGEST_HOLIDAY):
         raise InputError(
             f"Column '{raw.isna().sum().idxmax()}' has too many gaps to be holidays: "
-            f"{empty.sum():,} of {len(raw):,} days lack a value. Cut the sample to a period that is "
-            "better covered, or aggregate the data to weeks or months."
+            f"{empty.sum():,} of {len(raw):,} days lack a value. Cut the sample to a period that "
+            "is better covered, or aggregate the data to weeks or months."
         )
     run = np.cumsum(~empty)
     holiday = empty & (np.bincount(run, empty & weekdays)[run] <= dates.LONGEST_HOLIDAY)
@@ -190,11 +214,20 @@ def _check_series(table: pd.DataFrame, intercept: bool) -> None:
     check_rank(pd.concat([constant, table.iloc[:, 1:], table.iloc[:, :1]], axis=1))
 
 
+def _clocks(index: pd.Index, with_holidays: pd.Index) -> list[np.ndarray]:
+    """Count time in rows and, for dated data, in rows with their holidays and in seconds."""
+    clocks = [np.arange(len(index))]
+    if dates.is_dated(index):
+        stamps = dates.timestamps(index)
+        clocks += [with_holidays.get_indexer(index), (stamps - stamps[0]).total_seconds()]
+    return [np.asarray(clock, float) for clock in clocks]
+
+
 def prepare(data: Any, formula: str, start: Any = None, end: Any = None) -> Sample:
     """Apply the formula, cut the sample and check it."""
     table = as_dated_table(data)
     notes = [str(note) for note in getattr(data, "attrs", {}).get("notes", ())]
-    table = _with_dates(table)
+    table = _with_trend(_with_dates(table), formula)
     table = table[formula_columns(formula, table)]
     if table.index.hasnans:  # a row with neither date nor values is an empty row
         table = table[table.index.notna() | table.notna().any(axis=1).to_numpy()]
@@ -227,4 +260,10 @@ def prepare(data: Any, formula: str, start: Any = None, end: Any = None) -> Samp
             "or root of a value that is not positive."
         )
     _check_series(series, terms.intercept)
-    return Sample(series.iloc[:, 0], series.iloc[:, 1:], terms.intercept, tuple(notes))
+    roles = find_roles(series, _clocks(series.index, table.index[inside]), terms.intercept)
+    # The estimators call their own terms const and trend.
+    own = {"const", "trend"} if "trend" in roles.values() else {"const"}
+    quoted = {name: f"'{name}'" for name in own if roles.get(name, "trend") != "trend"}
+    x = series.iloc[:, 1:].rename(columns=quoted)
+    roles = dict(zip(x.columns, roles.values(), strict=True))
+    return Sample(series.iloc[:, 0], x, terms.intercept, tuple(notes), roles)

@@ -1,6 +1,7 @@
 """Section 6: Engle-Granger, TAR and M-TAR."""
 
 import math
+import warnings
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,7 @@ from ...core.tables import Table
 from .._document import Chart
 from . import citations
 from .integration import arch_test
-from .part import ALPHA, Part, Settings, join
+from .part import ALPHA, Part, Settings, join, seem
 from .sample import Sample
 
 _MODELS = {"tar": "TAR", "mtar": "M-TAR"}
@@ -20,7 +21,7 @@ _MODELS = {"tar": "TAR", "mtar": "M-TAR"}
 def _engle_granger(sample: Sample) -> HypothesisTest:
     from arch.unitroot.cointegration import engle_granger
 
-    table = sample.table
+    table = sample.series
     scaled = ((table - table.mean() * sample.intercept) / table.std()).to_numpy()
     return arch_test(
         "Engle-Granger t",
@@ -47,13 +48,15 @@ def _reversion(
         votes = {"Engle-Granger": (str(linear), linear.rejects(ALPHA)), **votes}
     ayes, noes = ([name for name in votes if votes[name][1] == side] for side in (True, False))
     pro, con = ("; ".join(votes[name][0] for name in names) for names in (ayes, noes))
-    y, x = sample.y.name, sample.x.columns
+    y, x, terms = sample.y.name, sample.names("series"), sample.names("series", "trend", "fixed")
     integrated = len(x) > 0 and set(orders.values()) == {"I(1)"}
     if integrated:
         topic = f"cointegration between {join([y, *x])}"
         claim = f"The series {join([y, *x])} are cointegrated"
+        if given := sample.names("trend", "fixed"):
+            topic, claim = (f"{text}, allowing for {join(given)}" for text in (topic, claim))
     else:
-        subject = f"the deviation of {y} from its fitted relation to {join(x)}" if len(x) else y
+        subject = f"the deviation of {y} from its fitted relation to {join(terms)}" if terms else y
         topic, claim = f"mean reversion in {subject}", f"There is mean reversion in {subject}"
     if not con:
         sentences = [f"{claim} ({pro})."]
@@ -74,6 +77,9 @@ def _reversion(
             "Since not every series looks I(1), mean reversion alone does not show that they are "
             "related."
         )
+    alone = not sample.names("series", "fixed")
+    if alone and not (pro and con) and orders[y] == ("I(1)" if pro else "I(0)"):
+        sentences.append("The unit-root tests disagree with this, so the evidence is mixed.")
     if integrated and ardl is not None and not (pro and con):
         related = ardl.verdict_at(ALPHA) == "level_relationship"
         if related != bool(pro):
@@ -128,33 +134,50 @@ def _estimates(fits: dict[str, ThresholdResult], unit: str) -> Table:
     return Table("Threshold models", pd.DataFrame(columns), notes=notes)
 
 
+def _introduction(sample: Sample) -> str:
+    y, terms = sample.y.name, sample.names("series", "trend", "fixed")
+    if terms:
+        sentences = [f"The deviation is the least-squares residual of {y} on {join(terms)}."]
+    else:
+        sentences = [f"The deviation is {y}{' less its mean' if sample.intercept else ' itself'}."]
+    if lags := sample.names("lag"):
+        sentences.append(f"A long-run relation has no lags, so it leaves out {join(lags)}.")
+    if not sample.names("series"):
+        return " ".join([*sentences, "With one series, Engle-Granger does not apply."])
+    sentences.append(
+        "If every series is I(1), its reversion is cointegration. Otherwise it is only mean "
+        "reversion, which a stationary series shows with any regressor."
+    )
+    if fixed := sample.names("fixed"):
+        sentences.append(
+            f"Engle-Granger does not apply, since its tables do not allow for {join(fixed)}; the "
+            "bootstrap of Φ does."
+        )
+    return " ".join(sentences)
+
+
 def section(sample: Sample, orders: dict[str, Any], ardl: Any, settings: Settings) -> Part:
     """Test the deviation from the long-run relation, or a lone series, for threshold reversion."""
     if doubly := [name for name, order in orders.items() if order == "I(2)"]:
         return Part(
             [
                 "This section does not apply: its tests allow for one unit root in a series, and "
-                f"{join(doubly)} seems to have two."
+                f"{seem(doubly)} to have two."
             ]
         )
+    # The findings say this in their own words, and only where Φ rejects.
+    warnings.filterwarnings("ignore", ".* do not imply convergence")
     fits = {
         name: ThresholdCointegration(
-            sample.y, sample.regressors, model=model, trend=sample.trend
+            sample.y, sample.regressors("series", "fixed"), model=model, trend=sample.trend
         ).fit(**settings._asdict())
         for model, name in _MODELS.items()
     }
-    linear = None if sample.regressors is None else _engle_granger(sample)
+    tabulated = sample.names("series") and not sample.names("fixed")
+    linear = _engle_granger(sample) if tabulated else None
     tests = {} if linear is None else {linear.name: linear}
     for name, fit in fits.items():
         tests |= {f"{name} Φ": fit.cointegration, f"{name} symmetry F": fit.symmetry}
-    introduction = (
-        f"With no regressors, Engle-Granger does not apply, and the deviation is {sample.y.name} "
-        "less its mean."
-        if linear is None
-        else f"The deviation is the least-squares residual of {sample.y.name} on "
-        f"{join(sample.x.columns)}. If every series is I(1), its reversion is cointegration. "
-        "Otherwise it is only mean reversion, which a stationary series shows with any regressor."
-    )
     nulls = (
         f"The null hypothesis of Φ{'' if linear is None else ' and of Engle-Granger'} is a unit "
         "root in the deviation; that of symmetry is equal speeds, and is read only if Φ rejects."
@@ -165,7 +188,7 @@ def section(sample: Sample, orders: dict[str, Any], ardl: Any, settings: Setting
     ]
     return Part(
         [
-            introduction,
+            _introduction(sample),
             _estimates(fits, sample.unit),
             tabulate_tests("Tests of reversion and symmetry", tests, nulls),
             *charts,
