@@ -57,10 +57,7 @@ def latex(text: str) -> str:
     escaped = "".join(
         part + "{}" if part in "-,'" and text.count(part * 2) else part for part in parts
     )
-    # A hash, or a run of characters' codes, must be able to break at the margin.
-    return re.sub(
-        r"[0-9a-f]{32}(?=[0-9a-f]{32})|\{\]\}(?=\{\[\}U\+)", r"\g<0>\\allowbreak{}", escaped
-    )
+    return escaped.replace("{]}{[}U+", r"{]}\allowbreak{[}U+")  # a run of codes may break
 
 
 def markdown(text: str) -> str:

@@ -156,7 +156,7 @@ class Table:
         head, rows, numeric = self._cells()
         widths = [max(map(_latex_width, column)) for column in zip(head, *rows, strict=True)]
         wraps = [w > _WIDE_TEXT and not n for w, n in zip(widths, numeric, strict=True)]
-        paragraph = rf"p{{{0.6 if len(head) <= 2 else 0.33}\linewidth}}"
+        paragraph = rf"p{{{0.72 if len(head) <= 2 else 0.33}\linewidth}}"
         align = "".join(
             "r" if is_number else paragraph if wrap else "l"
             for is_number, wrap in zip(numeric, wraps, strict=True)
