@@ -62,6 +62,8 @@ def _check_shape(formula: Any) -> None:
         raise InputError(
             f"The formula must look like 'y ~ x1 + x2', or 'y ~ 1' for one series; got {formula!r}."
         )
+    if re.search(r"(?<![\w.)\]])\.(?![\w.])", bare):
+        raise InputError("A formula cannot use '.' for the other columns. Name each regressor.")
 
 
 def _quote_receivers(formula: str) -> str:

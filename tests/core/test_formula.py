@@ -49,6 +49,7 @@ def test_an_exact_name_wins_and_a_doubtful_one_is_refused():
     [
         ("baa ~ gs10", "Unknown column 'gs10'.*BAA, aaa, <b>&_%"),
         ("baa", "must look like"),
+        ("baa ~ .", "Name each regressor"),
         ("baa ~", "must look like"),
         ("baa - aaa ~ inf", r"I\(baa - aaa\)"),
         ("inf ~ (baa - aaa)", "'- aaa' is not arithmetic"),

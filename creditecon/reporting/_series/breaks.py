@@ -45,6 +45,9 @@ def _finding(result: BaiPerronResult, subject: str) -> list[str]:
         sentences.append(
             f"The change{'s come' if found > 1 else ' comes'} after {join(_dated(result))}."
         )
+    further = [test for count, test in result.sequential.items() if count > found]
+    if rejecting := [str(test) for test in further if test.rejects(ALPHA)]:
+        sentences.append(f"A test past the procedure's stop suggests more ({rejecting[0]}).")
     if (bic := result.selected["bic"]) != found:
         ends = [_last_row(result, position) for position in result.partitions[bic]]
         when = f", after {join(ends)}" if ends else ""
@@ -106,7 +109,7 @@ def section(sample: Sample, orders: dict[str, Any], choice: str, settings: Setti
         )
     chart = Chart.draw(
         "The series and its fit in each regime, with the breaks and their 95% intervals; below, "
-        "the F statistic for one break at each date.",
+        "the F statistic for one break at each date, scaled so that its maximum is supF(1).",
         result.plot,
         result.plot_f,
     )

@@ -27,6 +27,7 @@ _MOST_ROWS_FOR_BREAK_TEST = 10_000  # its cost grows with the square of the samp
 def arch_test(name: str, null: str, run: Callable[[], Any]) -> tuple[HypothesisTest, float]:
     """Return one of arch's tests and its lags, or NaN where the data do not allow it."""
     from arch.utility.exceptions import InfeasibleTestException
+    from statsmodels.tools.sm_exceptions import MissingDataError
 
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -35,7 +36,7 @@ def arch_test(name: str, null: str, run: Callable[[], Any]) -> tuple[HypothesisT
             stat, pvalue, lags = float(test.stat), float(test.pvalue), float(test.lags)
             given = {float(str(key).rstrip("%")): v for key, v in test.critical_values.items()}
         critical = {level: float(given[round(100 * level)]) for level in LEVELS}
-    except (InfeasibleTestException, np.linalg.LinAlgError, ValueError):
+    except (InfeasibleTestException, MissingDataError, np.linalg.LinAlgError, ValueError):
         stat = pvalue = lags = np.nan
         critical = dict.fromkeys(LEVELS, np.nan)
     result = HypothesisTest(
