@@ -79,7 +79,7 @@ def test_a_day_without_the_exact_quote_integrates_the_intensity_out(short):
     assert with_day - no_day == pytest.approx(np.log(density.sum()), abs=0.02)
 
 
-@given(st.floats(-0.99, 3000), st.floats(-3, 7))
+@given(st.floats(-0.99, 3000, allow_subnormal=False), st.floats(-3, 7))  # SciPy gives NaN there
 def test_the_bessel_function_matches_scipy(order, exponent):
     z = np.array([10.0**exponent])
     ours, scipys = log_scaled_bessel(order, z), special.ive(order, z)
