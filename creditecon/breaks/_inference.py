@@ -14,7 +14,7 @@ from . import _limits
 from ._bootstrap import Bootstrap
 from ._covariance import Covariance
 from ._sample import Dates, Sample
-from ._search import Search, search
+from ._search import Search, first_least, search
 
 _NO_BREAK = "no break"
 
@@ -196,15 +196,19 @@ class Tests:
             dates = tuple(sorted((*dates, step[1])))
         return dates, tests
 
+    def exact_dates(self) -> Dates | None:
+        """Return the fewest dates that leave no residual, if any do."""
+        exact = np.flatnonzero(self.found.ssr[0, 1:] <= self.sample.n * self.sample.floor)
+        return self.found.dates(int(exact[0]) + 1) if len(exact) else None
+
     def repartition(self, dates: Dates) -> Dates:
         """Estimate each date again between its neighbours, keeping every regime long enough."""
         edges, h, moved = (0, *dates, self.sample.n), self.sample.h, [0]
         for start, stop in zip(edges, edges[2:], strict=False):
             regime, y = self.sample.window(start, stop), self.y[None, start:stop]
             barred = max(moved[-1] - start, 0)
-            moved.append(
-                start + h + barred + int(search(regime, y, 1).one_break[0, barred:].argmin())
-            )
+            best = first_least(search(regime, y, 1).one_break[0, barred:])
+            moved.append(start + h + barred + int(best))
         return tuple(moved[1:])
 
     def chow(self, dates: Dates) -> HypothesisTest:

@@ -150,10 +150,11 @@ class BaiPerron:
         if h < needed:
             trim = math.ceil(1000 * needed / n - 1e-9) / 1000
             wider = f"trim={trim:g} or more, " if trim <= _limits.MAX_TRIM else ""
+            others = wider + remedy + "fewer breaking regressors, " * (len(self._terms[0]) > 1)
             raise InputError(
                 f"Too few rows: with {n} and trim={self.trim:g} a regime can be as short as {h}, "
-                f"but needs {needed} rows for {purpose}. Use {wider}{remedy}fewer breaking "
-                f"regressors, or at least {math.ceil(needed / self.trim - 1e-9)} rows."
+                f"but needs {needed} rows for {purpose}. Use {others}{'or ' * bool(others)}"
+                f"at least {math.ceil(needed / self.trim - 1e-9)} rows."
             )
 
     def _check_max_breaks(self, max_breaks: int | None) -> int:
@@ -199,6 +200,11 @@ class BaiPerron:
 
     def _check_covariance(self, cov: Covariance) -> None:
         sample, remedy = self._sample, "prewhiten=False, "
+        if not isinstance(cov.bandwidth, str) and cov.bandwidth > sample.n:
+            raise InputError(
+                f"bandwidth={cov.bandwidth:g} is more than the {sample.n} rows, which shrinks the "
+                "standard errors towards zero. Use a far smaller one, or 'auto'."
+            )
         self._require_length(sample.n, cov.rows_needed(sample.q), "prewhitened HAC errors", remedy)
         needed = cov.rows_needed((self.max_breaks + 1) * sample.q + sample.p)
         if sample.p and sample.n < needed:
@@ -233,6 +239,22 @@ class BaiPerron:
                 f"{MAX_BOOTSTRAP_WORK // n**2:,}, or bootstrap=0 for asymptotic p-values."
             )
         return replications, method
+
+    def _caveat(self, cov: Covariance) -> str:
+        """Warn where the limit laws fail at any sample size, and return words for `method`.
+
+        The search favours a regime in which a resting regressor moves in a row or two. It fits
+        those rows almost exactly, so a robust covariance finds almost no variance in its slope.
+        """
+        if cov.kind == "unadjusted" or not (resting := self._sample.resting()):
+            return ""
+        name = self._terms[0][resting[0]]
+        warn(
+            f"'{name}' is constant for at least {self._sample.h:,} rows in a row, as a dummy or a "
+            f"rate at its floor is. Asymptotic tests with cov_type='{cov.kind}' then find breaks "
+            "far too often, however long the sample. Use bootstrap=999, or pass it as fixed."
+        )
+        return f"; it rejects too often here, since '{name}' can be constant within a regime"
 
     def fit(
         self,
@@ -296,6 +318,8 @@ class BaiPerron:
                 f"{math.ceil(1 / alpha - 1 - 1e-9)} replications, or 0 for asymptotic p-values."
             )
         settings = Bootstrap(replications, check_int("seed", seed), check_n_jobs(n_jobs), progress)
+        if not replications:
+            asymptotic += self._caveat(cov)
 
         found = search(sample, y[None], self.max_breaks, max_iter)
         unproven = prove(sample, y, found)

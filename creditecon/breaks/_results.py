@@ -286,7 +286,7 @@ def _warn_if_degenerate(res: BaiPerronResult) -> None:
             f"Some coefficients cannot be identified and are NaN: "
             f"{', '.join(lost)}. Within a regime, a "
             "regressor is constant or collinear with others. The dates and the fit are still the "
-            "least-squares ones, but asymptotic p-values are conservative."
+            "least-squares ones."
         )
     if any(
         np.mean(res._estimates.fit.resid[start:stop] ** 2) <= res._tests.sample.floor
@@ -295,6 +295,18 @@ def _warn_if_degenerate(res: BaiPerronResult) -> None:
         warn(
             f"'{res.dependent}' is fitted exactly in at least one regime, so standard errors, "
             "tests and date intervals that rest on that regime's variance are not reliable."
+        )
+
+
+def _warn_if_stopped_early(res: BaiPerronResult) -> None:
+    """Warn of no break where UDmax and the most sparing criterion both find some."""
+    if res.rule != "sequential" or res.breakpoints:
+        return
+    if res.selected["lwz"] and res.udmax.rejects(res._alpha):
+        warn(
+            f"The sequential procedure finds no break in '{res.dependent}', but UDmax rejects "
+            f"stability ({res.udmax}) and LWZ chooses {res.selected['lwz']}. A test for one break "
+            "can miss a change that reverses: compare the fit with n_breaks='lwz'."
         )
 
 
@@ -312,9 +324,11 @@ def assemble(
     partitions = {m: found.dates(m) for m in counts}
     values = criteria(sample, tests.y, found)
     stepwise, steps = tests.one_at_a_time(alpha)
+    exact = tests.exact_dates()  # with no errors there is nothing for a test to weigh
+    stepwise = exact or stepwise
     selected = {"sequential": len(stepwise)} | {k: int(v.argmin()) for k, v in values.items()}
     if rule == "sequential":
-        dates = tests.repartition(stepwise)
+        dates = exact or tests.repartition(stepwise)
     else:
         dates = partitions[selected[rule] if isinstance(rule, str) else rule]
     estimates = estimate(sample, tests.y, dates, tests.cov)
@@ -347,4 +361,5 @@ def assemble(
         _tests=tests,
     )
     _warn_if_degenerate(res)
+    _warn_if_stopped_early(res)
     return res

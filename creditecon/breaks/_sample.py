@@ -98,6 +98,15 @@ class Sample:
         columns = regime_columns(self.z, 0, self.n, self.constant)
         return orthonormalise(columns, np.zeros(self.q))[0]
 
+    def resting(self) -> list[int]:
+        """Return the breaking regressors, bar an intercept, that can be constant in a regime."""
+        moves = (
+            np.abs(np.diff(self.z, axis=1, prepend=self.z[:, :1])) > self.rounding[: self.q, None]
+        )
+        count = moves.cumsum(axis=1)
+        rests = (count[:, self.h - 1 :] == count[:, : self.n - self.h + 1]).any(axis=1)
+        return np.flatnonzero(rests & moves.any(axis=1)).tolist()
+
     def degrees_of_freedom(self, breaks: int) -> int:
         return self.n - (breaks + 1) * self.q - self.p
 

@@ -6,7 +6,15 @@ import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ._sample import Dates, Sample
-from ._search_kernels import DEPENDENT, branch_and_bound, extend, partial_fit, pool_pairs, sweep
+from ._search_kernels import (
+    DEPENDENT,
+    TIED,
+    branch_and_bound,
+    extend,
+    partial_fit,
+    pool_pairs,
+    sweep,
+)
 
 _LANES = 128  # ends whose segments grow side by side, few enough to stay in the cache
 _PROOF_WORK = 150_000_000  # multiplications, roughly, for each number of breaks
@@ -40,6 +48,11 @@ class Search:
     def partitions(self) -> list[Dates]:
         """Return its dates for 1, 2, ... breaks."""
         return [self.dates(m + 1) for m in range(self.edges.shape[1])]
+
+
+def first_least(ssr: FloatArray) -> IntArray:
+    """Return the first position along the last axis that ties with the least sum of squares."""
+    return np.asarray((ssr <= TIED * ssr.min(axis=-1, keepdims=True)).argmax(axis=-1))
 
 
 def _stack(sample: Sample, ys: FloatArray) -> FloatArray:
@@ -83,8 +96,9 @@ def _pure_search(sample: Sample, ys: FloatArray, most: int) -> Search:
 
     edges = np.full((len(ys), most, most + 2), n)
     edges[:, :, 0] = 0
+    latest = h + first_least(totals)
     for m in range(1, most + 1):
-        date = h + totals[:, m - 1].argmin(axis=1)
+        date = latest[:, m - 1]
         for j in range(m, 0, -1):
             edges[:, m - 1, j], date = date, last[responses, j - 1, date]
     ssr = np.column_stack([heads[n], totals.min(axis=2)])
@@ -117,7 +131,7 @@ def _iterate(
             if key not in fits:
                 fits[key] = partial_fit(data, q, sample.constant, sample.rounding, row)
             total, coefficients = fits[key]
-            if m > 1 and total < ssr[m]:
+            if m > 1 and total * TIED < ssr[m]:
                 ssr[m], edges[m - 1], follow = total, row, True
             if follow and key not in followed:
                 followed.add(key)

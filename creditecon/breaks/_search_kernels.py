@@ -17,6 +17,9 @@ from ..core.jit import kernel
 #: What is left of a column after projection is rounding error below this share of the column.
 DEPENDENT = 1e-11
 
+#: Sums of squares within this ratio are tied, so that rounding error never picks the dates.
+TIED = 1 + 1e-12
+
 #: Passed to a kernel in place of a literal 0, for which numba would compile it a second time.
 FIRST = cast(int, np.int64(0))
 
@@ -187,7 +190,7 @@ def extend(
                 before = best[r, m - 1, s]
                 for i in range(lanes):
                     total, held = before + ssr[r, i] + barred[i], least[r, m, i]
-                    start[r, m, i] = s if total <= held else start[r, m, i]
+                    start[r, m, i] = s if total <= held * TIED else start[r, m, i]
                     least[r, m, i] = total if total <= held else held
 
     for r in range(count):
@@ -274,7 +277,7 @@ def branch_and_bound(
             continue
         _copy_fixed(factors[j], pivots[j], q, block)
         _pool(block, tails[t], noise[q:], row[q:], total)
-        if total[0] < least:
+        if total[0] * TIED < least:
             least = total[0]
             for k in range(m):
                 dates[k] = edges[k + 1]

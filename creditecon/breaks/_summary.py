@@ -24,7 +24,9 @@ def _breaks(res: "BaiPerronResult") -> Table:
     for end, heading in (("lower", "95% from"), ("upper", "95% to")):
         marks = zip(_dates(res, intervals[end]), intervals[f"{end}_cut"], strict=True)
         frame[heading] = [date + "*" * cut for date, cut in marks]
-    if rule == "sequential":
+    if rule == "sequential" and res._tests.exact_dates():
+        how = "the fewest that fit the series exactly"
+    elif rule == "sequential":
         how = f"chosen by sequential tests at {100 * res._alpha:g}% and dated by repartition"
     else:
         how = f"chosen by {rule.upper()}" if isinstance(rule, str) else "as requested"

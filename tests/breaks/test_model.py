@@ -145,3 +145,35 @@ def test_the_most_regressors_and_breaks_have_pvalues():
 def test_refusals_say_what_would_work(data, build, message):
     with pytest.raises(ce.InputError, match=message):
         build(data)
+
+
+def test_asymptotic_robust_tests_are_flagged_for_a_regressor_at_its_floor(data, recwarn):
+    model = ce.BaiPerron(data["y"], data["x"].mask(np.arange(120) >= 102, 0.25))
+    for options in ({"cov_type": "unadjusted", "bootstrap": 0}, {"bootstrap": 19}):
+        assert "too often" not in model.fit(0, **options).udmax.method
+    shorter = ce.BaiPerron(data["y"], data["x"].mask(np.arange(120) >= 103, 0.25))
+    assert "too often" not in shorter.fit(0, bootstrap=0).udmax.method
+    assert not recwarn
+    with pytest.warns(UserWarning, match="'x' is constant for at least 18 rows.*bootstrap=999"):
+        assert "rejects too often" in model.fit(0, bootstrap=0).udmax.method
+
+
+@pytest.mark.parametrize("levels", [(1, 3, 2), (0, 0.2, 0)])
+def test_noiseless_steps_are_found_by_default(levels):
+    with pytest.warns(UserWarning, match="fitted exactly"):
+        res = ce.BaiPerron(np.repeat(levels, [30, 40, 30])).fit(bootstrap=19)
+    assert res.breakpoints == (30, 70) and res.selected["sequential"] == 2
+    assert "fit the series exactly" in res.summary().tables[0].notes
+
+
+def test_a_missed_change_that_reverses_gives_a_warning():
+    y = np.repeat([0, 2, 0], [30, 40, 30]) + np.random.default_rng(0).normal(0, 0.1, 100)
+    with pytest.warns(UserWarning, match="finds no break.*LWZ chooses 2"):
+        assert ce.BaiPerron(y).fit(bootstrap=99).breakpoints == ()
+
+
+def test_refusals_offer_only_what_would_work(data):
+    with pytest.raises(ce.InputError, match=r"Use at least 14 rows"):
+        ce.BaiPerron(data["y"].iloc[:5])
+    with pytest.raises(ce.InputError, match="more than the 120 rows"):
+        ce.BaiPerron(data["y"]).fit(bandwidth=1000)

@@ -131,3 +131,19 @@ def test_memory_is_linear():
 
     peak(100)  # loads the kernels and the table
     assert peak(8000) < 12 * peak(800)
+
+
+@pytest.mark.parametrize("partial", [False, True])
+@pytest.mark.parametrize("seed", range(8))
+def test_units_do_not_decide_between_tied_dates(seed, partial):
+    # With no constant, a break can be anywhere between two rows in which the dummy is one.
+    rng = np.random.default_rng(seed)
+    y, w = rng.standard_normal((2, 60))
+    dummy = (np.arange(60) % 4 == 0) * 1.0
+
+    def partitions(scale):
+        model = ce.BaiPerron(scale * y, dummy / scale, fixed=w if partial else None, trend="n")
+        return model.fit(cov_type="unadjusted", bootstrap=0).partitions
+
+    assert partitions(1) == partitions(0.3) == partitions(1e-6)
+    assert partitions(1)[1][0] % 4 == 1  # the earliest of the tied dates
