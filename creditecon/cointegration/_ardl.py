@@ -199,6 +199,8 @@ class ARDLBounds:
         check_choice("cov_type", cov_type, COV_TYPES)
         if hac_lags is not None and cov_type != "hac":
             raise InputError("hac_lags applies only with cov_type='hac'.")
+        if hac_lags is not None:
+            check_int("hac_lags", hac_lags, 0, len(self._sample.levels) - self._start - 1)
         asymptotic = check_choice("bounds", bounds, ("sample", "asymptotic")) == "asymptotic"
         draws = (ASYMPTOTIC_DRAWS if asymptotic else DRAWS) if draws is None else draws
         draws = check_int("draws", draws, 99, 1_000_000)

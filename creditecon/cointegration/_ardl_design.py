@@ -116,14 +116,21 @@ class Sample:
                 + " a longer sample or fewer regressors."
             )
         design = self.error_correction(order, start)
-        if design.columns.has_duplicates:
+        names = design.columns.append(self.levels.columns[1:])  # the long run has both kinds
+        if names.has_duplicates:
             raise InputError(
-                f"'{design.columns[design.columns.duplicated()][0]}' is the name of one of the "
+                f"'{names[names.duplicated()][0]}' is the name of one of the "
                 "model's own terms. Rename that series, or drop it if the case already has it."
             )
         dependent = dependent_columns(np.column_stack([design.to_numpy(), self.target(start)]))
         if not dependent.any():
             return
+        for name, column in self.extra.items():
+            if column.iloc[start:].nunique() == 1 < column.nunique():
+                raise InputError(
+                    f"'{name}' is constant where the model is fitted: it varies only in the first "
+                    f"{start} rows, which serve as lags alone. Drop it, or lower {option}."
+                )
         check_rank(pd.concat([self.deterministic, self.levels.iloc[:, 1:]], axis=1).iloc[start:])
         try:
             check_rank(design)

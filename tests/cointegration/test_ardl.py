@@ -245,3 +245,14 @@ def test_bad_models_name_the_cause(change, message):
 def test_bad_inference_options_are_refused(option):
     with pytest.raises(ce.InputError, match=next(iter(option))):
         ce.ARDLBounds(Y, X).fit(**option)
+
+
+def test_input_that_would_mislead_is_refused_by_its_cause():
+    walks = np.random.default_rng(0).normal(size=(80, 3)).cumsum(axis=0)
+    y, x = dated(walks[:, 0], walks[:, 1:])
+    with pytest.raises(ce.InputError, match="'trend' is the name of one of the model's own"):
+        ce.ARDLBounds(y, x.rename(columns={"a": "trend"}), case=4)
+    with pytest.raises(ce.InputError, match="varies only in the first 3 rows"):
+        ce.ARDLBounds(y, x, max_lags=3, fixed=np.arange(80) == 2)
+    with pytest.raises(ce.InputError, match=r"hac_lags.*78"):
+        ce.ARDLBounds(y, x, order=1).fit(cov_type="hac", hac_lags=500)
