@@ -153,7 +153,7 @@ def command(
             planted.observations,
             liquidity.illiquidity_factors(measures, planted.bonds),
         )
-    pair = {"auto": "auto", "none": None}.get(difference, difference.split("-"))
+    pair = None if difference == "none" else difference
     result = SpreadDecomposition(
         table, pricing_model, indexes, freq=freq, aggregate=aggregate, difference=pair, **names
     ).fit(bootstrap=bootstrap, seed=seed, n_jobs=jobs, progress=True)

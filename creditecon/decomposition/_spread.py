@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..cointegration import ARDLBounds, ARDLBoundsResult
 from ..core import ratings
-from ..core.dates import frequency
+from ..core.dates import frequency, is_dated
 from ..core.errors import InputError, warn
 from ..core.inputs import as_table, check_varies, require_columns
 from ..core.options import check_choice, check_int
@@ -55,14 +55,21 @@ def _pair(difference: Any, present: list[str]) -> tuple[str, str] | None:
         if {"BBB", "AAA"} <= set(present):
             return "BBB", "AAA"
         return (present[-1], present[0]) if len(present) > 1 else None
-    if isinstance(difference, list | tuple) and len(difference) == 2:
-        lower, higher = letters(pd.Series(difference, name="difference"))
+    names = difference.split("-") if isinstance(difference, str) else difference
+    if isinstance(names, list | tuple) and len(names) == 2:
+        lower, higher = letters(pd.Series(names, name="difference"))
         if lower != higher and lower in present and higher in present:
             return lower, higher
     raise InputError(
         f"difference must be two of the ratings that can be decomposed ({', '.join(present)}), "
         f"'auto' or None; got {difference!r}."
     )
+
+
+def _is_column_of(values: Any, table: pd.DataFrame) -> bool:
+    """Whether ``values`` is a Series with the table's row labels, and not one value a date."""
+    by_date = is_dated(table.index) and table.index.is_unique
+    return isinstance(values, pd.Series) and values.index.equals(table.index) and not by_date
 
 
 class SpreadDecomposition:
@@ -85,19 +92,19 @@ class SpreadDecomposition:
         - a long table with ``date``, ``illiquidity`` and ``rating``;
         - a dated table with a column a rating;
         - a dated Series, the market's index;
-        - the name of a column of ``bonds``.
+        - a column of ``bonds``, or its name.
 
         In a table by rating, one labelled "market" is the market's index; without it, the mean of
-        the ratings is.
+        the ratings is, leaving out any with under 90% of the best-covered rating's periods.
     freq : {None, "D", "W", "M", "Q", "Y"}
         The period within which spreads are averaged. The default is a month, or the data's own
         period if that is longer.
     aggregate : {"auto", "mean", "last"}
         How an index is summarised within a period. "auto" takes its last value if the spreads
         are all dated at their period's end, and otherwise its mean.
-    difference : (str, str), "auto" or None
-        The ratings whose difference is also decomposed. "auto" is BBB less AAA, or failing those
-        the worst rating less the best.
+    difference : (str, str), str or None
+        The ratings whose difference is also decomposed, such as ``("BB", "A")`` or "BB-A". "auto"
+        is BBB less AAA, or failing those the worst rating less the best.
     index : str
         The column that holds the index in a long table.
     bond, date, rating, spread : str
@@ -137,23 +144,29 @@ class SpreadDecomposition:
             if rows["bond"].hasnans:
                 raise InputError(f"Column '{bond}' of bonds has empty cells. Name every bond.")
             refuse_duplicates(rows, ["bond"], "bonds")
+        labels = rows.filter(["bond", "date", "rating"])
         if isinstance(illiquidity, str):
             require_columns(table, [illiquidity], "bonds")
             index = illiquidity
-            illiquidity = rows.filter(["bond", "date", "rating"]).assign(
-                **{index: table[index].to_numpy()}
-            )
+            illiquidity = labels.assign(**{index: table[index].to_numpy()})
+        elif _is_column_of(illiquidity, table):
+            illiquidity = labels.assign(**{index: illiquidity.to_numpy()})
         given = long_rows(illiquidity, Names(bond, date, rating, index))
         self._freq, self._aggregate = _choose_periods(rows["date"], given["date"], freq, aggregate)
         rows = rows.assign(period=rows["date"].dt.to_period(self._freq))
         rows = rows.sort_values("date", kind="stable")
-        indexes, self._own = by_period(given, rows, self._freq, self._aggregate)
+        self._notes: list[str] = []
+        indexes, self._own = by_period(given, rows, self._freq, self._aggregate, self._notes)
         self._indexes = indexes[[MARKET, *ratings.best_first(indexes.columns.drop(MARKET))]]
         self._select(rows, given)
         check_varies(self._indexes[MARKET].reindex(self._rows["period"].unique()))
 
         means = self._rows.groupby(["rating", "period"])[_SPREADS].mean()
         present = ratings.best_first(means.index.unique("rating"))
+        if indexes.shape[1] > 1 and (bare := [name for name in present if name not in indexes]):
+            self._notes.append(
+                f"There is no illiquidity index for {', '.join(bare)}: only the market's is used."
+            )
         self._series = {name: self._join(means.loc[name], [name]) for name in present}
         if pair := _pair(difference, present):
             gap = (means.loc[pair[0]] - means.loc[pair[1]]).dropna()
@@ -264,13 +277,14 @@ class SpreadDecomposition:
         seed, n_jobs, progress
             As in `ARDLBounds.fit`.
         """
-        hac_lags = None if hac_lags is None else check_int("hac_lags", hac_lags)
+        if hac_lags is not None:
+            hac_lags = check_int("hac_lags", hac_lags, 0, max(map(len, self._series.values())) - 2)
         inference: dict[str, Any] = {
             "bootstrap": check_int("bootstrap", bootstrap, 0, MAX_REPLICATIONS),
             "seed": check_int("seed", seed),
             "n_jobs": check_n_jobs(n_jobs),
         }
-        notes: list[str] = []
+        notes = list(self._notes)
         audit = dict(self._audit)
         data, levels, differences, bounds, roots = {}, {}, {}, {}, {}
         label = "Decomposing the spreads" if progress else None

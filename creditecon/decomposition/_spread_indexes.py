@@ -13,6 +13,7 @@ from ..core.errors import InputError
 from ..core.inputs import as_dated_table, as_table, list_columns, numeric
 
 MARKET = "market"
+_COVERAGE = 0.9
 _SHAPES = (
     "Pass what illiquidity_factors returns; a long table with date, illiquidity, and bond or "
     "rating; a dated table with a column a rating; or a dated Series for the market."
@@ -46,9 +47,10 @@ def refuse_duplicates(rows: pd.DataFrame, keys: list[str], name: str) -> None:
     if (twice := rows.duplicated([*keys, "date"])).any():
         first = rows[twice].iloc[0]
         which = "".join(f"'{first[key]}' on " for key in keys) + format_label(first["date"])
+        hint = "" if keys else " If a column tells them apart, call it 'bond' or 'rating'."
         raise InputError(
             f"{name} has duplicate rows for {which} ({twice.sum():,} in all). "
-            "Remove or average the repeats."
+            f"Remove or average the repeats.{hint}"
         )
 
 
@@ -111,7 +113,7 @@ def long_rows(illiquidity: Any, names: Names) -> pd.DataFrame:
     if value is None:
         raise InputError(
             f"illiquidity has no column '{names.value}'. Name the column of the index with "
-            f"index=; its columns are: {list_columns(table)}."
+            f"index= (or --column index=NAME); its columns are: {list_columns(table)}."
         )
     rows["value"] = numeric(table[value], missing=True)
     key = "label" if bond is None else "bond"
@@ -126,8 +128,23 @@ def long_rows(illiquidity: Any, names: Names) -> pd.DataFrame:
     return rows
 
 
+def _mean_of_ratings(wide: pd.DataFrame, periods: pd.Series, notes: list[str]) -> pd.Series:
+    """Average one set of ratings throughout, since a mean over whichever are present would jump.
+
+    A rating that covers too few of ``periods`` is left out, or its gaps would be every rating's.
+    """
+    covered = wide[wide.index.isin(periods)].count()
+    kept = covered >= _COVERAGE * covered.max()
+    if not kept.all():
+        used, left = (", ".join(ratings.best_first(kept.index[side])) for side in (kept, ~kept))
+        notes.append(
+            f"The market index is the mean of {used}. Too many periods have no index for {left}."
+        )
+    return wide.loc[:, kept].mean(axis=1, skipna=False)
+
+
 def by_period(
-    rows: pd.DataFrame, spreads: pd.DataFrame, freq: str, aggregate: str
+    rows: pd.DataFrame, spreads: pd.DataFrame, freq: str, aggregate: str, notes: list[str]
 ) -> tuple[pd.DataFrame, pd.Series | None]:
     """Return the market's and each rating's index by period, and each bond's if there are any.
 
@@ -140,8 +157,8 @@ def by_period(
     if "bond" not in rows:
         values = rows.groupby(["period", "group", "label"])["value"].agg(aggregate)
         wide = values.groupby(["period", "group"]).mean().unstack()
-        if MARKET not in wide:  # a mean over whichever ratings are present would jump
-            wide[MARKET] = wide.mean(axis=1, skipna=False)
+        if MARKET not in wide:
+            wide[MARKET] = _mean_of_ratings(wide, spreads["period"], notes)
         return wide, None
     cells = rows.groupby(["period", "bond"])
     own = cells["value"].agg(aggregate)

@@ -309,3 +309,29 @@ def test_the_command_runs_on_a_synthetic_market_and_says_so(tmp_path):
     assert done.exit_code == 0, done.output
     assert "The market is synthetic" in done.output
     assert "moves with illiquidity" in done.output
+
+
+def by_rating(market):
+    return market.truth.pivot_table("illiquidity", "date", "rating", observed=True)
+
+
+def test_a_rating_whose_index_starts_late_does_not_shorten_the_others(market):
+    wide = by_rating(market)
+    late = wide.assign(BB=wide["BB"].mask(np.arange(len(wide)) < 70))
+    res = quick(two(market.observations), late)
+    assert res.regressions["BBB"].nobs == len(wide)
+    assert_allclose(res.indexes["market"], wide[["AAA", "A", "BBB"]].mean(axis=1))
+    assert "mean of AAA, A, BBB. Too many periods have no index for BB." in res.notes[0]
+
+
+def test_a_rating_with_no_index_of_its_own_is_noted(market):
+    res = quick(two(market.observations), by_rating(market)[["A", "BBB"]], difference="BBB-AAA")
+    assert list(res.regressions["AAA"].params.index) == ["const", "market"]
+    assert "no illiquidity index for AAA" in res.notes[0] and "BBB-AAA" in res.regressions
+
+
+def test_a_column_of_the_bonds_is_the_same_as_its_name(market):
+    bonds = two(market.observations.assign(lam=market.truth["illiquidity"]))
+    pd.testing.assert_frame_equal(quick(bonds, bonds["lam"]).tidy(), quick(bonds, "lam").tidy())
+    with pytest.raises(ce.InputError, match=r"hac_lags.*82"):
+        ce.SpreadDecomposition(bonds, MERTON, "lam").fit(hac_lags=500)
