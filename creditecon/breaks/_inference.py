@@ -185,16 +185,24 @@ class Tests:
         null = f"{count} break{'s' * (count > 1)}" if count else _NO_BREAK
         return self._test(best.stat, draws, law, f"supF({count + 1}|{count})", null), best.date
 
-    def one_at_a_time(self, alpha: float) -> tuple[Dates, list[HypothesisTest]]:
-        """Add breaks, keeping earlier dates, until a test at size ``alpha`` does not reject."""
+    def one_at_a_time(self, alpha: float, lwz: int) -> tuple[Dates, list[HypothesisTest]]:
+        """Add breaks, keeping earlier dates, until a test at size ``alpha`` does not reject.
+
+        A change that reverses hides from a test for one more break. So a failed test is overruled
+        if the next one rejects, UDmax rejects, and LWZ's count ``lwz`` takes in both breaks.
+        Without the bootstrap the procedure is the textbook one, and overrules nothing.
+        """
+        may_overrule = self.bootstrap.replications and self.double_max().rejects(alpha)
         dates: Dates = ()
-        tests = []
+        accepted, tests = dates, []
         while len(dates) < self.most and (step := self.one_more(dates)):
             tests.append(step[0])
-            if not step[0].rejects(alpha):
-                break
             dates = tuple(sorted((*dates, step[1])))
-        return dates, tests
+            if step[0].rejects(alpha):
+                accepted = dates
+            elif not (may_overrule and len(accepted) + 1 == len(dates) < lwz):
+                break
+        return accepted, tests
 
     def exact_dates(self) -> Dates | None:
         """Return the fewest dates that leave no residual, if any do."""

@@ -23,6 +23,8 @@ MAX_NOBS = 200_000
 MAX_FIXED = 50
 #: The default p-values are asymptotic in longer samples: for pure and for partial change.
 BOOTSTRAP_NOBS = (2_500, 1_000)
+#: The same where the limit laws fail (see `BaiPerron._caveat`), which is worth a longer wait.
+RESTING_BOOTSTRAP_NOBS = (10_000, 2_500)
 #: A bootstrap is refused past this many replications times squared observations.
 MAX_BOOTSTRAP_WORK = 999 * 50_000**2
 
@@ -225,12 +227,13 @@ class BaiPerron:
             raise InputError("KT is for pure change only. Use 'sequential', 'bic' or 'lwz'.")
         return check_choice("n_breaks", n_breaks, _RULES)
 
-    def _replications(self, bootstrap: Any) -> tuple[int, str]:
+    def _replications(self, bootstrap: Any, cov: Covariance) -> tuple[int, str]:
         """Return the number of replications, and how to describe an asymptotic p-value."""
         n, method = self._sample.n, "asymptotic distribution"
         if isinstance(bootstrap, str):
             check_choice("bootstrap", bootstrap, ("auto",))
-            limit = BOOTSTRAP_NOBS[self._sample.p > 0]
+            resting = cov.kind != "unadjusted" and self._sample.resting()
+            limit = (RESTING_BOOTSTRAP_NOBS if resting else BOOTSTRAP_NOBS)[self._sample.p > 0]
             return 999 * (n <= limit), f"{method}, the default above {limit:,} observations"
         replications = check_int("bootstrap", bootstrap, 0, MAX_REPLICATIONS)
         if replications * n**2 > MAX_BOOTSTRAP_WORK:
@@ -293,7 +296,8 @@ class BaiPerron:
             ``cov_type`` is "unadjusted".
         bootstrap : "auto" or int
             The replications behind every p-value; 0 uses the asymptotic distributions. "auto" is
-            999 up to 2,500 observations (1,000 with fixed regressors), and 0 above.
+            999 up to 2,500 observations (1,000 with fixed regressors), and 0 above. The limits are
+            10,000 and 2,500 if a breaking regressor rests at one value, as a dummy does.
         alpha : float
             The size of each test in the sequential procedure, from 0.01 to 0.25.
         max_iter : int
@@ -311,7 +315,7 @@ class BaiPerron:
         self._check_covariance(cov)
         alpha = check_number("alpha", alpha, 0.01, 0.25)
         max_iter = check_int("max_iter", max_iter, 1)
-        replications, asymptotic = self._replications(bootstrap)
+        replications, asymptotic = self._replications(bootstrap, cov)
         if rule == "sequential" and 0 < replications < 1 / alpha - 1 - 1e-9:
             raise InputError(
                 f"With bootstrap={replications} no test can reject at {alpha:g}. Use at least "

@@ -323,7 +323,7 @@ def assemble(
     sample, found, counts = tests.sample, tests.found, range(tests.most + 1)
     partitions = {m: found.dates(m) for m in counts}
     values = criteria(sample, tests.y, found)
-    stepwise, steps = tests.one_at_a_time(alpha)
+    stepwise, steps = tests.one_at_a_time(alpha, int(values["lwz"].argmin()))
     exact = tests.exact_dates()  # with no errors there is nothing for a test to weigh
     stepwise = exact or stepwise
     selected = {"sequential": len(stepwise)} | {k: int(v.argmin()) for k, v in values.items()}

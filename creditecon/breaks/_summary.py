@@ -41,8 +41,12 @@ def _breaks(res: "BaiPerronResult") -> Table:
         notes.append("* The interval runs past the sample, and is cut there.")
     if res.breakpoints != (best := res.partitions[res.n_breaks]):
         notes.append(f"The global least-squares dates are {', '.join(_dates(res, best))}.")
+    hidden = "a test for one more break can miss a change that reverses."
+    passed = [step.rejects(res._alpha) for step in res.sequential_steps[: res.n_breaks]]
     if rule == "sequential" and not res.n_breaks and res.udmax.rejects(res._alpha):
-        notes.append("UDmax rejects, though: tests for one break can miss a change that reverses.")
+        notes.append(f"UDmax rejects, though: {hidden}")
+    elif "sequential tests" in how and not all(passed):
+        notes.append(f"A failed test is overruled by the next, UDmax and LWZ: {hidden}")
     return Table(f"Bai-Perron breaks in {res.dependent}", frame, notes=" ".join(notes))
 
 

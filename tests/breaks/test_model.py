@@ -166,10 +166,29 @@ def test_noiseless_steps_are_found_by_default(levels):
     assert "fit the series exactly" in res.summary().tables[0].notes
 
 
-def test_a_missed_change_that_reverses_gives_a_warning():
-    y = np.repeat([0, 2, 0], [30, 40, 30]) + np.random.default_rng(0).normal(0, 0.1, 100)
-    with pytest.warns(UserWarning, match="finds no break.*LWZ chooses 2"):
-        assert ce.BaiPerron(y).fit(bootstrap=99).breakpoints == ()
+@pytest.mark.parametrize("seed", range(5))
+def test_a_change_that_reverses_is_found_although_it_hides_from_the_first_test(seed):
+    y = np.repeat([0, 2, 0], [30, 40, 30]) + np.random.default_rng(seed).normal(0, 0.1, 100)
+    res = ce.BaiPerron(y).fit(bootstrap=99)
+    assert not res.sequential[0].rejects()
+    assert {30, 70} <= set(res.breakpoints)
+    assert "is overruled" in res.summary().tables[0].notes
+    with pytest.warns(ce.CrediteconWarning, match="finds no break.*LWZ chooses 2"):
+        assert ce.BaiPerron(y).fit(bootstrap=0).breakpoints == ()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_later_change_that_reverses_is_found_too(seed):
+    y = np.repeat([0, 5, 0, 5], 60) + np.random.default_rng(seed).normal(0, 0.5, 240)
+    assert ce.BaiPerron(y).fit(bootstrap=99).breakpoints == (60, 120, 180)
+
+
+def test_a_dummy_keeps_the_bootstrap_as_the_default_in_longer_samples(monkeypatch):
+    monkeypatch.setattr("creditecon.breaks._model.BOOTSTRAP_NOBS", (50, 50))
+    y, noise = np.random.default_rng(0).normal(size=(2, 80))
+    dummy = 1.0 * (np.arange(80) // 14 % 2)
+    assert "bootstrap" in ce.BaiPerron(y, dummy).fit(0).udmax.method
+    assert "asymptotic" in ce.BaiPerron(y, noise).fit(0).udmax.method
 
 
 def test_refusals_offer_only_what_would_work(data):

@@ -41,6 +41,10 @@ def _finding(result: BaiPerronResult, subject: str) -> list[str]:
     else:
         other = "does not reject stability" if found else "finds at least one"
         sentences = [f"{sentence} ({steps}), but the tests disagree: {result.udmax} {other}."]
+    if not all(step.rejects(ALPHA) for step in result.sequential_steps[:found]):
+        sentences.append(
+            "One test is overruled by the next, since a change that reverses can hide."
+        )
     if found:
         sentences.append(
             f"The change{'s come' if found > 1 else ' comes'} after {join(_dated(result))}."
