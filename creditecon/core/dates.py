@@ -105,7 +105,8 @@ def describe_gap(index: pd.Index) -> str | None:
     stamps = timestamps(index)
     days = stamps.to_numpy().astype("datetime64[D]")
     if freq == "daily":
-        skips = np.busday_count(days[:-1] + 1, np.maximum(days[1:], days[:-1] + 1))
+        morrows = days[:-1] + np.timedelta64(1, "D")
+        skips = np.busday_count(morrows, np.maximum(days[1:], morrows))
         skips = skips > LONGEST_HOLIDAY
     else:
         usual = {"weekly": 7, "monthly": 30.4, "quarterly": 91.3, "annual": 365.25}[freq]

@@ -52,7 +52,8 @@ def us_holidays() -> NDArray[np.datetime64]:
         [
             *(_nth(*rule) for rule in _FLOATING.values()),
             _nth(1, "Mon", 3, since=1986),
-            np.array([easter(year) for year in range(1970, 2100)], "M8[D]") - 2,
+            np.array([easter(year) for year in range(1970, 2100)], "M8[D]")
+            - np.timedelta64(2, "D"),
             _observed(_dates(1, 1), on_friday=False),
             _observed(_dates(6, 19, since=2022), on_friday=True),
             _observed(_dates(7, 4), on_friday=True),
@@ -84,5 +85,5 @@ def business_days(holidays: Any = None) -> NDArray[np.datetime64]:
         raise InputError(f"holidays must be a list of dates; got {holidays!r}.")
     else:
         closed = np.array([as_day("Each of holidays", day) for day in holidays], "M8[D]")
-    days = np.arange(FIRST_DAY, LAST_DAY + 1)
+    days = np.arange(FIRST_DAY, LAST_DAY + np.timedelta64(1, "D"))
     return days[np.is_busday(days, holidays=closed)]

@@ -178,7 +178,9 @@ def synthetic_bond_market(
             "issuer": [f"Synthetic {i:05}" for i in issuer[places]],
             "rating": np.array(list(_RATINGS))[rating[places]],
             "issue_date": issued.astype("M8[ns]"),
-            "maturity_date": ((issued + _LIFE).astype("M8[D]") - 1).astype("M8[ns]"),
+            "maturity_date": (
+                (issued + np.timedelta64(_LIFE, "M")).astype("M8[D]") - np.timedelta64(1, "D")
+            ).astype("M8[ns]"),
             "amount_outstanding": np.round(500 * np.exp(0.5 * size[places])) * 1e6,
         }
     )

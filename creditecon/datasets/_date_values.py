@@ -29,7 +29,7 @@ def compose(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(int).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype(int)
     valid &= days.astype("datetime64[M]") == months
-    return np.where(valid, days, np.datetime64("NaT")).astype(STAMP)
+    return np.where(valid, days, np.datetime64("NaT", "D")).astype(STAMP)
 
 
 def coverage(stamps: np.ndarray) -> float:

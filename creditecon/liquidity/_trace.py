@@ -155,7 +155,7 @@ def _column(field: str, values: Any, names: pd.Index) -> Any:
         return text_column(names, values)
     if field in ("day", "report_day"):
         dates = values.astype("M8[D]").astype("M8[ns]")
-        dates[values == BLANK] = np.datetime64("NaT")
+        dates[values == BLANK] = np.datetime64("NaT", "ns")
         return dates
     if field in ("time", "report_time", "side", "contra"):
         write = _clock if field.endswith("time") else chr

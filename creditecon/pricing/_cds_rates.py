@@ -107,7 +107,7 @@ def _on_dates(rate: pd.DataFrame, dates: pd.Index) -> pd.DataFrame:
             f"rate has no value on or shortly before {label_at(dates, int(np.argmax(lacking)))} "
             f"({lacking.sum():,} such dates). Extend the rates, or shorten the sample."
         )
-    if carried := len(np.unique(want[age > np.timedelta64(0)])):
+    if carried := len(np.unique(want[age > np.timedelta64(0, "D")])):
         warn(f"rate has no value on {carried:,} of the dates, which take the latest earlier one.")
     return known.iloc[rows].set_axis(dates)
 

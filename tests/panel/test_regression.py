@@ -10,7 +10,9 @@ import statsmodels.formula.api as smf
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.linalg import orth
 from statsmodels.iolib.summary2 import summary_col
+from statsmodels.regression.linear_model import OLS
 
 import creditecon as ce
 
@@ -73,13 +75,15 @@ def test_reproduces_sandwich_and_plm(case, data_dir):
 
 def sandwich(data, effects, groups, weight=lambda a, b: a == b):
     """Unscaled errors of the slopes, from a regression on explicit dummies."""
-    peer = smf.ols(" + ".join(["y ~ x + z", *(f"C({name})" for name in effects)]), data).fit()
+    model = smf.ols(" + ".join(["y ~ x + z", *(f"C({name})" for name in effects)]), data)
+    # Whether a pseudo-inverse sees redundant dummies depends on rounding, so use a basis of them.
+    dummies = pd.DataFrame(orth(model.exog[:, :-2], rcond=1e-10), data.index)
+    peer = OLS(data["y"], dummies.join(data[["x", "z"]])).fit()
     scores = np.linalg.pinv(peer.model.exog)[-2:] * peer.resid.to_numpy()
     labels = data[groups].to_numpy()
     return peer, scores @ weight(labels[:, None], labels) @ scores.T
 
 
-@pytest.mark.filterwarnings("ignore:The design matrix is rank")
 @pytest.mark.parametrize(
     ("effects", "cluster", "counted"),
     [
@@ -107,7 +111,6 @@ def test_effects_nested_in_clusters_are_not_counted(effects, cluster, counted):
     assert ("const" in result.params) == (not effects)
 
 
-@pytest.mark.filterwarnings("ignore:The design matrix is rank")
 def test_classical_errors_count_only_the_effects_that_are_identified():
     data = panel()
     data["year"] += 100 * (data["sector"] % 2)  # two sets of firms that share no year
