@@ -5,13 +5,12 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.hypothesis import LEVELS, HypothesisTest
-from ..core.linalg import dependent_columns
+from ..core.linalg import orthonormal
 from ._ardl_kernels import recursive_residuals
 
 
 def _basis(*blocks: FloatArray) -> FloatArray:
-    design = np.column_stack(blocks)
-    return np.linalg.qr(design[:, ~dependent_columns(design)])[0]
+    return orthonormal(np.column_stack(blocks))
 
 
 def _chi_squared(name: str, null: str, stat: float, df: int, form: str = "") -> HypothesisTest:

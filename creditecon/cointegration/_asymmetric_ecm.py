@@ -11,11 +11,11 @@ from ..core.arrays import FloatArray, IntArray
 from ..core.errors import InputError
 from ..core.hypothesis import HypothesisTest
 from ..core.inputs import check_rank
-from ..core.linalg import COV_TYPES, LeastSquares, least_squares, wald
+from ..core.linalg import COV_TYPES, LeastSquares, least_squares, orthonormal, project_off, wald
 from ..core.options import check_choice, check_int
 from ..core.parallel import MAX_REPLICATIONS, random_signs, replicate
 from ._asymmetric_results import AsymmetricECMResult, AsymmetricEquation
-from ._threshold_bootstrap import chunk_size, orthonormal, project_off, simulated_test
+from ._threshold_bootstrap import chunk_size, simulated_test
 from ._threshold_search import MAX_LAGS, SPARE_ROWS, Search, changes, information, lagged
 
 _EQUAL = "equal adjustment in both regimes"

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import FloatArray
 from ..core.errors import warn
-from ..core.linalg import dependent_columns, least_squares, wald
+from ..core.linalg import dependent_columns, least_squares, orthonormal, project_off, wald
 from ..core.parallel import random_signs, replicate
 from ._ardl_design import CASES, Order
 from ._ardl_kernels import autoregress
@@ -39,8 +39,7 @@ def _equation(
 
 
 def _residuals(values: FloatArray, design: FloatArray) -> FloatArray:
-    basis = np.linalg.qr(design[:, ~dependent_columns(design)])[0]
-    return values - basis @ (basis.T @ values)
+    return project_off(values, orthonormal(design))
 
 
 def _regressor_dynamics(

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import BoolArray, FloatArray
 from ..core.errors import warn
 from ..core.hypothesis import HypothesisTest
-from ..core.linalg import dependent_columns, least_squares
+from ..core.linalg import least_squares, orthonormal, project_off
 from ..core.parallel import random_signs
 from ._threshold_kernels import autoregress
 from ._threshold_search import Search, changes, default_max_lags, lagged
@@ -20,16 +20,6 @@ _HALF = 0.500123  # rounds to the nearest tick, without leaving exact halves to 
 def chunk_size(length: int) -> int:
     """Return how many replications of ``length`` dates make one task."""
     return int(np.clip(100_000 // length, 8, 100))
-
-
-def orthonormal(columns: FloatArray) -> FloatArray:
-    """Return an orthonormal basis of the columns, of which there may be none."""
-    return np.linalg.qr(columns[:, ~dependent_columns(columns)])[0]
-
-
-def project_off(values: FloatArray, basis: FloatArray) -> FloatArray:
-    """Return what an orthonormal ``basis`` leaves unexplained of each column."""
-    return values - basis @ (basis.T @ values)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -11,13 +11,13 @@ from ..core.arrays import FloatArray
 from ..core.dates import period_unit
 from ..core.errors import InputError
 from ..core.hypothesis import HypothesisTest, tabulate_tests
+from ..core.linalg import orthonormal, project_off
 from ..core.options import check_int, check_number
 from ..core.results import RegressionResult, coefficient_table
 from ..core.tables import Table, facts_table
 from . import _threshold_plots as plots
 from ._asymmetric_ecm import ErrorCorrection
 from ._asymmetric_results import AsymmetricECMResult
-from ._threshold_bootstrap import orthonormal, project_off
 from ._threshold_search import Search, check_lags, information, lagged
 
 

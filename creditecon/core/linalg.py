@@ -32,6 +32,16 @@ def dependent_columns(design: FloatArray) -> BoolArray:
     return dependent
 
 
+def orthonormal(columns: FloatArray) -> FloatArray:
+    """Return an orthonormal basis of the columns, of which there may be none."""
+    return np.linalg.qr(columns[:, ~dependent_columns(columns)])[0]
+
+
+def project_off(values: FloatArray, basis: FloatArray) -> FloatArray:
+    """Return what an orthonormal ``basis`` leaves unexplained of each column."""
+    return values - basis @ (basis.T @ values)
+
+
 def newey_west_lags(nobs: int) -> int:
     """Return the usual rule of thumb, floor(4 (T/100)^(2/9))."""
     return int(4 * (nobs / 100) ** (2 / 9))

@@ -9,13 +9,12 @@ import pandas as pd
 
 from ...core import dates
 from ...core.errors import InputError
-from ...core.formula import design, formula_columns, formula_names
+from ...core.formula import design, formula_columns, formula_names, looks_back
 from ...core.inputs import as_dated_table, check_rank, check_varies, numeric
 from .roles import Role, find_roles
 
 MAX_SERIES = 11
 _MOST_HOLIDAYS = 0.15  # as a share of weekdays; no market is shut more often than this
-_LOOKS_BACK = re.compile(r"\b(lag|diff|shift|rolling|pct_change)\s*\(")
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,15 +237,15 @@ def prepare(data: Any, formula: str, start: Any = None, end: Any = None) -> Samp
     raw = _drop_holidays(_trim(raw, notes), notes)
     _refuse_gaps(raw)
 
-    looks_back = bool(_LOOKS_BACK.search(formula)) and len(raw) > 0
+    lagged = looks_back(formula) and len(raw) > 0
     rows = raw
-    if looks_back and dates.is_dated(raw.index):
+    if lagged and dates.is_dated(raw.index):
         rows = pd.concat([_history(table[table.index < raw.index[0]].sort_index(), raw), raw])
     terms = design(formula, rows)
     series = pd.concat([terms.y, terms.x], axis=1).iloc[len(rows) - len(raw) :]
     # In prose, I(baa - aaa) would read as an order of integration.
     series = series.rename(columns=lambda term: term if term in raw else re.sub(r"^I\(", "(", term))
-    if looks_back:
+    if lagged:
         usable = _between_ends(series.notna().all(axis=1).to_numpy())
         if not usable.all():
             notes.append(f"Lags and differences in the formula use up {_rows((~usable).sum())}.")
