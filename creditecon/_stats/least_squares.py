@@ -7,6 +7,7 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.linalg import column_norms
 from ..core.options import check_choice, check_int
+from ..core.results import unguarded
 from .leverage import GuardedCov, few_row_status, guard_cov
 from .long_run.bartlett import bartlett_sum, newey_west_lags
 
@@ -47,8 +48,13 @@ class LeastSquares:
             return self.ssr / self.df_resid * (self.influence @ self.influence.T)
         return self.guarded_cov(cov_type, hac_lags).cov
 
-    def guarded_cov(self, cov_type: str, hac_lags: int | None = None) -> GuardedCov:
-        """Return `cov`, and for each term whether it rests on a few rows."""
+    def guarded_cov(
+        self, cov_type: str, hac_lags: int | None = None, few_row_guard: bool = True
+    ) -> GuardedCov:
+        """Return `cov`, and for each term whether it rests on a few rows.
+
+        Without ``few_row_guard`` the covariance is the textbook one, and such terms are only noted.
+        """
         if check_choice("cov_type", cov_type, COV_TYPES) == "unadjusted":
             status = few_row_status(self.influence, self.basis)
             return GuardedCov(
@@ -57,6 +63,8 @@ class LeastSquares:
         lags = self.kernel_lags(cov_type, hac_lags)
         total = bartlett_sum((self.influence * self.resid).T, lags)
         cov = total * len(self.resid) / self.df_resid
+        if not few_row_guard:
+            return GuardedCov(cov, unguarded(few_row_status(self.influence, self.basis, lags)))
         return guard_cov(cov, self.influence, self.resid, lags=lags, basis=self.basis)
 
     def kernel_lags(self, cov_type: str, hac_lags: int | None = None) -> int:

@@ -1,6 +1,6 @@
 """What every result offers, and what every regression result adds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -21,7 +21,8 @@ _HEADINGS = {
 }
 
 #: What became of a term's standard error: "usual", unless the term rests on a few rows.
-ErrorStatus = Literal["usual", "widened", "withheld", "fragile"]
+#: It is "unguarded" if it would be "widened" or "withheld" but for ``few_row_guard=False``.
+ErrorStatus = Literal["usual", "widened", "withheld", "fragile", "unguarded"]
 
 _FEW_ROWS = {
     "withheld": (
@@ -37,7 +38,23 @@ _FEW_ROWS = {
         "Read the p-value with care for {terms}: such a term rests on about three rows or fewer, "
         "of high leverage, so it needs normal errors of constant variance, however long the sample."
     ),
+    "unguarded": (
+        "The standard error and p-value may be far too small for {terms}: such a term rests on a "
+        "few rows of high leverage, and few_row_guard=False leaves them uncorrected."
+    ),
 }
+
+
+def unguarded(status: Iterable[ErrorStatus]) -> tuple[ErrorStatus, ...]:
+    """Return what ``status`` becomes under ``few_row_guard=False``: noted, and not acted on."""
+    return tuple("unguarded" if mark in ("widened", "withheld") else mark for mark in status)
+
+
+def with_guard_option(sentences: Iterable[str], status: Collection[ErrorStatus]) -> str:
+    """Join sentences on terms that rest on a few rows; if the guard acted, name its switch."""
+    acted = "widened" in status or "withheld" in status
+    option = ["A fit with few_row_guard=False gives the uncorrected figures."] if acted else []
+    return " ".join([*sentences, *option])
 
 
 def withhold(tidy: pd.DataFrame, status: Sequence[ErrorStatus]) -> pd.DataFrame:
@@ -52,11 +69,12 @@ def withhold(tidy: pd.DataFrame, status: Sequence[ErrorStatus]) -> pd.DataFrame:
 def few_rows_note(terms: Iterable[Any], status: Sequence[ErrorStatus]) -> str:
     """Say which terms rest on a few rows and what was done about it; empty if none does."""
     named = list(zip(_flat_names(terms), status, strict=False))
-    return " ".join(
+    sentences = [
         sentence.format(terms=", ".join(name for name, given in named if given == kind))
         for kind, sentence in _FEW_ROWS.items()
         if kind in status
-    )
+    ]
+    return with_guard_option(sentences, status)
 
 
 def coefficient_frame(
@@ -150,7 +168,8 @@ class RegressionResult(Result):
         """Return a row a term: estimate, std_error, stat, pvalue, ci_low and ci_high.
 
         Under robust errors, a term that rests on about three rows or fewer, such as a dummy for
-        one period, has no valid test. Its last four columns are NaN, and the summary says so.
+        one period, has no valid test. Its last four columns are NaN, unless the fit had
+        ``few_row_guard=False``, and the summary says so.
 
         Parameters
         ----------

@@ -89,8 +89,9 @@ class IdiosyncraticSpread(Result):
         if self.ardl is not None:
             notes = (
                 f"The long-run coefficient of an ARDL{self.ardl.order}, with an interval from "
-                f"{self.ardl._inference.description}. {self.ardl.conclusion}"
-            )
+                f"{self.ardl._inference.description}. {self.ardl.conclusion} "
+                f"{self.ardl._few_rows_note}"
+            ).strip()
         return [coefficient_table("Multiple of the benchmark spread", self.tidy(), notes)]
 
 
@@ -101,6 +102,7 @@ def idiosyncratic_spread(
     *,
     controls: Any = None,
     cov_type: str = "unadjusted",
+    few_row_guard: bool = True,
     bootstrap: int = 0,
     long_run_method: str = "bootstrap",
     seed: int = 0,
@@ -123,7 +125,7 @@ def idiosyncratic_spread(
         the spread, with a warning if the bounds test does not find a level relationship.
     controls : array_like, optional
         Further regressors of that model, such as the bill rate. They are not subtracted.
-    cov_type, bootstrap, long_run_method, seed, n_jobs
+    cov_type, few_row_guard, bootstrap, long_run_method, seed, n_jobs
         As in `ARDLBounds.fit`.
     **specification
         Options of `ARDLBounds`, such as ``order``: the spread, the benchmark, then the controls.
@@ -162,6 +164,7 @@ def idiosyncratic_spread(
             )
         ardl = model.fit(
             cov_type=cov_type,
+            few_row_guard=few_row_guard,
             bootstrap=bootstrap,
             long_run_method=long_run_method,
             seed=seed,

@@ -226,6 +226,7 @@ class ARDLBounds:
         *,
         cov_type: str = "unadjusted",
         hac_lags: int | None = None,
+        few_row_guard: bool = True,
         bounds: str = "sample",
         draws: int | None = None,
         bootstrap: int = 0,
@@ -245,6 +246,9 @@ class ARDLBounds:
             with ``bootstrap``.
         hac_lags : int, optional
             The Newey-West lags; the default is 4 (T/100)^(2/9).
+        few_row_guard : bool
+            Widen the robust errors of terms that rest on a few rows, such as short dummies, or
+            withhold their p-values. False gives the textbook figures, and notes those terms.
         bounds : {"sample", "asymptotic"}
             "sample" simulates this sample size, these fixed terms and this order. After a search,
             the I(1) bound repeats the search and the I(0) bound has no short-run terms.
@@ -296,6 +300,7 @@ class ARDLBounds:
             hold_back=self._hold_back,
             cov_type=cov_type,
             hac_lags=hac_lags,
+            few_row_guard=check_choice("few_row_guard", few_row_guard, (False, True)),
             long_run_method=long_run_method,
             resampling=Resampling(max(bootstrap, _REPLICATIONS), seed, n_jobs),
         )

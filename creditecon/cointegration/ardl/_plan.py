@@ -31,6 +31,7 @@ class Plan:
     hold_back: int | None
     cov_type: str
     hac_lags: int | None
+    few_row_guard: bool
     long_run_method: str
     resampling: Resampling
 
@@ -49,7 +50,7 @@ class Plan:
     ) -> tuple[LeastSquares, dict[str, Any]]:
         """Return a least-squares fit, and the fields of its `RegressionResult`."""
         fit = least_squares(target.to_numpy(), terms.to_numpy())
-        cov, status = fit.guarded_cov(self.cov_type, self.hac_lags)
+        cov, status = fit.guarded_cov(self.cov_type, self.hac_lags, self.few_row_guard)
         return fit, {
             "dependent": target.name,
             "params": pd.Series(fit.coef, index=terms.columns, name="estimate"),

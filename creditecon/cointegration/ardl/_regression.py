@@ -86,6 +86,13 @@ class ARDLRegression(RegressionResult):
         return 1 - self.ssr / float(((target - target.mean() * (self.case > 1)) ** 2).sum())
 
     @property
+    def rsquared_adj(self) -> float:
+        """`rsquared` adjusted for degrees of freedom."""
+        return 1 - (1 - self.rsquared) * (self.nobs - (self.case > 1)) / (
+            self.nobs - len(self.params)
+        )
+
+    @property
     def llf(self) -> float:
         """The Gaussian log-likelihood."""
         return log_likelihood(self.ssr, self.nobs)

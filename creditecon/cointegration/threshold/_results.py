@@ -282,6 +282,7 @@ class ThresholdResult(RegressionResult):
         split: bool = False,
         cov_type: str = "unadjusted",
         hac_lags: int | None = None,
+        few_row_guard: bool = True,
         bootstrap: int = 999,
         seed: int = 0,
         n_jobs: int | None = None,
@@ -304,6 +305,9 @@ class ThresholdResult(RegressionResult):
             Classical, White or Newey-West errors, for the coefficients and the F-table tests.
         hac_lags : int, optional
             Newey-West lags; by default the usual rule of thumb.
+        few_row_guard : bool
+            Widen the robust errors of terms that rest on a few rows, or withhold their p-values.
+            False gives the textbook figures, and notes those terms.
         bootstrap : int
             Replications for the test of equal adjustment; with 0 it has no p-value.
         seed, n_jobs, progress
@@ -319,6 +323,7 @@ class ThresholdResult(RegressionResult):
             split=split,
             cov_type=cov_type,
             hac_lags=hac_lags,
+            few_row_guard=few_row_guard,
             bootstrap=bootstrap,
             seed=seed,
             n_jobs=n_jobs,

@@ -58,7 +58,9 @@ def bond_level(
     notes: list[str],
     audit: dict[str, int],
     inference: dict[str, Any] | None,
+    *,
     kernel: str,
+    few_row_guard: bool,
 ) -> BondLevel:
     """Fit the bond-level regressions, adding to ``notes`` and ``audit`` what is left out.
 
@@ -80,7 +82,9 @@ def bond_level(
             raise InputError("Too few bonds have a spread and an index in consecutive periods.")
         terms = independent(changes.drop(columns=["residual", "clock"]))
         formula = f"residual ~ {' + '.join(terms)}"
-        fit = partial(panel_regression, formula, entity="bond", time="date")
+        fit = partial(
+            panel_regression, formula, entity="bond", time="date", few_row_guard=few_row_guard
+        )
         with warnings.catch_warnings():  # its cautions are repeated below, with their context
             warnings.simplefilter("ignore", CrediteconWarning)
             levels = fit(panel, effects="bond", cov_type="driscoll_kraay", kernel=kernel)
@@ -90,4 +94,6 @@ def bond_level(
         return BondLevel()
     for caution in levels.cautions:
         warn(f"This concerns the bond-level panel in levels, on which no finding rests. {caution}")
+    if inference is not None:
+        inference = inference | {"few_row_guard": few_row_guard}
     return BondLevel(levels, differences, _breaks(formula, changes, inference, notes))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -245,6 +246,7 @@ class SpreadDecomposition:
         self,
         *,
         hac_lags: int | None = None,
+        few_row_guard: bool = True,
         bootstrap: int = 999,
         breaks: bool = True,
         kernel: str = "cosine",
@@ -258,6 +260,9 @@ class SpreadDecomposition:
         ----------
         hac_lags : int, optional
             The Newey-West lags; the default is 4 (T/100)^(2/9).
+        few_row_guard : bool
+            Widen the errors of terms that rest on a few periods or bonds, as an index does after
+            one spike, or withhold their p-values. False only notes those terms.
         bootstrap : int
             Replications for the bounds tests and the test for breaks. 0 uses the simulated bounds
             alone, and tests for no break.
@@ -280,6 +285,8 @@ class SpreadDecomposition:
             "n_jobs": check_n_jobs(n_jobs),
         }
         check_choice("kernel", kernel, ("cosine", "bartlett"))
+        check_choice("few_row_guard", few_row_guard, (False, True))
+        fit_series = partial(regress, lags=hac_lags, few_row_guard=few_row_guard)
         testing = inference if check_choice("breaks", breaks, (False, True)) else None
         notes = list(self._notes)
         audit = dict(self._audit)
@@ -296,9 +303,9 @@ class SpreadDecomposition:
             terms = _terms(name, changes.drop(columns=_SPREADS), notes)
             y = table["residual"].rename(f"{name} residual")
             data[name] = table[_SPREADS + terms]
-            levels[name] = regress(y, table[terms], hac_lags, levels=True)
-            differences[name] = regress(
-                changes["residual"].rename(f"D.{y.name}"), changes[terms], hac_lags, levels=False
+            levels[name] = fit_series(y, table[terms], levels=True)
+            differences[name] = fit_series(
+                changes["residual"].rename(f"D.{y.name}"), changes[terms], levels=False
             )
             if test := _bounds_test(name, y, table[terms], follows, notes, inference):
                 bounds[name] = test
@@ -312,7 +319,15 @@ class SpreadDecomposition:
                 f"Too few periods: no rating has {MIN_PERIODS} in a row. Use a longer freq."
             )
         bonds = bond_level(
-            self._rows, self._indexes, self._own, self._clock, notes, audit, testing, kernel
+            self._rows,
+            self._indexes,
+            self._own,
+            self._clock,
+            notes,
+            audit,
+            testing,
+            kernel=kernel,
+            few_row_guard=few_row_guard,
         )
         result = SpreadDecompositionResult(
             residuals=self._residuals,

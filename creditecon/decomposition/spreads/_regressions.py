@@ -90,14 +90,16 @@ def _score_test(y: FloatArray, x: FloatArray) -> HypothesisTest:
     )
 
 
-def regress(y: pd.Series, x: pd.DataFrame, lags: int | None, *, levels: bool) -> SpreadRegression:
+def regress(
+    y: pd.Series, x: pd.DataFrame, lags: int | None, *, levels: bool, few_row_guard: bool = True
+) -> SpreadRegression:
     """Regress y on a constant and x."""
     from scipy import stats
 
     design, names = np.column_stack([np.ones(len(y)), x]), ["const", *x.columns]
     fit, count = least_squares(y.to_numpy(), design), x.shape[1]
     lags = newey_west_lags(len(y)) if lags is None else lags
-    cov, status = fit.guarded_cov("hac", lags)
+    cov, status = fit.guarded_cov("hac", lags, few_row_guard)
     total = float(((y - y.mean()) ** 2).sum())
     if levels:
         exact = fit.ssr <= 1e-20 * total

@@ -121,7 +121,9 @@ class LiquidityPremium:
                 "affected, but summaries and plots will mislabel them. Divide by 100 or 10,000."
             )
 
-    def fit(self, *, cov_type: str = "unadjusted", min_nobs: int = 0) -> LiquidityPremiumResult:
+    def fit(
+        self, *, cov_type: str = "unadjusted", few_row_guard: bool = True, min_nobs: int = 0
+    ) -> LiquidityPremiumResult:
         """Run the two regressions for each date and rating, and compute the premia.
 
         It also runs van Loon et al.'s alternative, a regression on the raw bid-ask spread.
@@ -130,6 +132,8 @@ class LiquidityPremium:
         ----------
         cov_type : {"unadjusted", "robust"}
             The standard errors of each date's regressions. They do not affect the premia.
+        few_row_guard : bool
+            As in `CrossSections.fit`.
         min_nobs : int
             Give no premium where a date and rating has fewer usable quotes than this.
 
@@ -150,7 +154,8 @@ class LiquidityPremium:
         def regress(y: str, *extra: str) -> CrossSectionsResult:
             # The liquidity term comes last, so that it is the one lost if it adds nothing.
             formula = f"{y} ~ {' + '.join([*quotes.controls, *extra])}"
-            return CrossSections.from_formula(formula, table, by=_KEYS)._fit(cov_type, min_nobs)
+            model = CrossSections.from_formula(formula, table, by=_KEYS)
+            return model._fit(cov_type, few_row_guard, min_nobs)
 
         first = regress("log_bid_ask")
         flat = (np.sqrt(first.ssr / first.nobs) < _ROUNDING).to_numpy()

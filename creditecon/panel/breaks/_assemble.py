@@ -100,7 +100,13 @@ def _run_tests(
 
 
 def assemble(
-    panel: BreakPanel, labels: Labels, most: int, rule: str | int, alpha: float, settings: Settings
+    panel: BreakPanel,
+    labels: Labels,
+    most: int,
+    rule: str | int,
+    alpha: float,
+    settings: Settings,
+    few_row_guard: bool,
 ) -> PanelBreaksResult:
     """Fit the model with up to ``most`` breaks, and choose their number by ``rule``."""
     candidates = _Candidates(panel, most)
@@ -108,7 +114,7 @@ def assemble(
     count = _count(udmax, sequential, alpha) if isinstance(rule, str) else rule
     dates, rows = candidates.dates[count], labels.rows
     fit = panel.fit(dates) if dates else panel.unbroken
-    errors = cosine_errors(fit, panel.periods)
+    errors = cosine_errors(fit, panel.periods, few_row_guard)
     breaking, fixed = labels.terms
     names = pd.Index(
         [f"{term} (regime {j + 1})" for j in range(count + 1) for term in breaking] + fixed

@@ -274,6 +274,7 @@ class PanelBreaks:
         *,
         bootstrap: int = 999,
         alpha: float = 0.05,
+        few_row_guard: bool = True,
         seed: int = 0,
         n_jobs: int | None = None,
         progress: bool = False,
@@ -290,6 +291,9 @@ class PanelBreaks:
             result shows the best single break unless ``n_breaks`` is a number.
         alpha : float
             The size of each test in the count, from 0.01 to 0.25.
+        few_row_guard : bool
+            Withhold the p-value of a slope that rests on about three dates or fewer. False gives
+            it all the same, with a caution.
         seed : int
             Seeds the bootstrap.
         n_jobs : int, optional
@@ -307,6 +311,7 @@ class PanelBreaks:
             n_breaks = check_int("n_breaks", n_breaks, 0, self.max_breaks)
         replications = check_int("bootstrap", bootstrap, 0, MAX_REPLICATIONS)
         alpha = check_number("alpha", alpha, 0.01, 0.25)
+        check_choice("few_row_guard", few_row_guard, (False, True))
         settings = Settings(replications, check_int("seed", seed), check_n_jobs(n_jobs), progress)
         if n_breaks == "sequential" and not replications:
             n_breaks = 1
@@ -319,4 +324,6 @@ class PanelBreaks:
                 f"With bootstrap={replications} no test can reject at {alpha:g}. Use at least "
                 f"{math.ceil(1 / alpha - 1 - 1e-9)} replications."
             )
-        return assemble(self._panel, self._labels, self.max_breaks, n_breaks, alpha, settings)
+        return assemble(
+            self._panel, self._labels, self.max_breaks, n_breaks, alpha, settings, few_row_guard
+        )

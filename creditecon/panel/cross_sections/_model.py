@@ -138,15 +138,19 @@ class CrossSections:
         self._y, self._terms, self._keys = y, terms, keys
         self._names, self._intercept = names, intercept
 
-    def fit(self, *, cov_type: str = "unadjusted", min_nobs: int = 0) -> CrossSectionsResult:
+    def fit(
+        self, *, cov_type: str = "unadjusted", few_row_guard: bool = True, min_nobs: int = 0
+    ) -> CrossSectionsResult:
         """Fit every group.
 
         Parameters
         ----------
         cov_type : {"unadjusted", "robust"}
-            Classical or White (HC1) standard errors within each group. White's are widened for
-            a term that rests on a few of a group's rows, and give no p-value if it rests on about
-            three or fewer.
+            Classical or White (HC1) standard errors within each group.
+        few_row_guard : bool
+            Widen White's error for a term that rests on a few of a group's rows, and give no
+            p-value if it rests on about three or fewer. False gives the textbook figures, and
+            notes those terms in the summary.
         min_nobs : int
             Skip groups with fewer complete rows. A group that would have no residual degree of
             freedom is always skipped. Skipped groups are NaN, and are listed in ``skipped``.
@@ -155,7 +159,7 @@ class CrossSections:
         -------
         CrossSectionsResult
         """
-        result = self._fit(cov_type, min_nobs)
+        result = self._fit(cov_type, few_row_guard, min_nobs)
         if result.n_missing:
             unusable = np.any([key.isna().to_numpy() for key in self._keys], axis=0)
             for column in (self._y, *self._terms):
@@ -171,15 +175,16 @@ class CrossSections:
                 f"{len(result.skipped):,} of {len(self._groups):,} groups are too small to fit. "
                 "Their estimates are NaN, and .skipped lists them."
             )
-        if result._few_rows_note:
+        if few_row_guard and result._few_rows_note:
             warn(result._few_rows_note)
         return result
 
-    def _fit(self, cov_type: str, min_nobs: int) -> CrossSectionsResult:
+    def _fit(self, cov_type: str, few_row_guard: bool, min_nobs: int) -> CrossSectionsResult:
         """Fit without remark, for a caller that reports what was left out in its own terms."""
         from ._kernels import fit_groups
 
         robust = check_choice("cov_type", cov_type, ("unadjusted", "robust")) == "robust"
+        check_choice("few_row_guard", few_row_guard, (False, True))
         min_nobs = check_int("min_nobs", min_nobs)
         groups, first = self._groups, int(self._intercept)
         parts, starts = self._parts, self._parts.starts
@@ -201,9 +206,13 @@ class CrossSections:
             parts.store(errors, span, resid)
         coef, variance, tangled, support, sums = (part[parts.stretch] for part in by_group)
         nobs, rank, ssr, total = sums.T
-        widened = withheld = np.zeros(shape, bool)
+        widened = withheld = unguarded = np.zeros(shape, bool)
         if robust:
-            variance, widened, withheld = guard_variances(variance, support, nobs, rank)
+            guarded = guard_variances(variance, support, nobs, rank)
+            if few_row_guard:
+                variance, widened, withheld = guarded
+            else:
+                unguarded = guarded.widened | guarded.withheld
         return CrossSectionsResult(
             dependent=str(self._y.name),
             params=pd.DataFrame(coef, groups, self._names),
@@ -220,4 +229,5 @@ class CrossSections:
             _tangled=tangled,
             _widened=widened,
             _withheld=withheld,
+            _unguarded=unguarded,
         )

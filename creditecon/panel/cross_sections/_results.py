@@ -10,7 +10,7 @@ from ...core import plotting
 from ...core.arrays import BoolArray
 from ...core.data.dates import is_dated
 from ...core.options import check_choice
-from ...core.results import Result, coefficient_frame
+from ...core.results import ErrorStatus, Result, coefficient_frame, with_guard_option
 from ...core.tables import Table, facts_table
 from ...core.words import counted
 from .._terms import describe_left_out
@@ -20,6 +20,14 @@ from ._fama_macbeth import FamaMacBethResult, fama_macbeth
 
 _LISTED = 20  # skipped groups that a summary shows
 _MOST_LINES = 12
+_FEW_ROWS = {
+    "withheld": "No p-value or interval is given for {terms} in {groups}: there such a term rests "
+    "on about three rows or fewer, whose residuals cannot show their variance.",
+    "widened": "The standard error of {terms} is widened in {groups}: there such a term rests on "
+    "a few rows of high leverage, where the usual robust error is too small.",
+    "unguarded": "The standard error and p-value of {terms} may be far too small in {groups}: "
+    "there such a term rests on a few rows, and few_row_guard=False leaves them uncorrected.",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -78,29 +86,24 @@ class CrossSectionsResult(Result):
     _tangled: BoolArray  # like `params`: terms dropped as collinear, and their partners
     _widened: BoolArray
     _withheld: BoolArray
+    _unguarded: BoolArray  # would be widened or withheld, but for few_row_guard=False
 
     @property
     def _few_rows_note(self) -> str:
-        sentences = (
-            (
-                self._withheld,
-                "No p-value or interval is given for {} in {}: there such a term "
-                "rests on about three rows or fewer, whose residuals cannot show their variance.",
-            ),
-            (
-                self._widened,
-                "The standard error of {} is widened in {}: there such a term rests on "
-                "a few rows of high leverage, where the usual robust error is too small.",
-            ),
-        )
-        return " ".join(
-            sentence.format(
-                name_terms(self.params.columns[marks.any(axis=0)]),
-                counted(int(marks.any(axis=1).sum()), "group"),
+        marks: dict[ErrorStatus, BoolArray] = {
+            "withheld": self._withheld,
+            "widened": self._widened,
+            "unguarded": self._unguarded,
+        }
+        found = {kind: marked for kind, marked in marks.items() if marked.any()}
+        sentences = [
+            _FEW_ROWS[kind].format(
+                terms=name_terms(self.params.columns[marked.any(axis=0)]),
+                groups=counted(int(marked.any(axis=1).sum()), "group"),
             )
-            for marks, sentence in sentences
-            if marks.any()
-        )
+            for kind, marked in found.items()
+        ]
+        return with_guard_option(sentences, found)
 
     @property
     def skipped(self) -> pd.Series:
@@ -127,7 +130,8 @@ class CrossSectionsResult(Result):
     def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return a row a group and term: estimate, std_error, stat, pvalue, ci_low and ci_high.
 
-        The last four are NaN where a robust error rests on about three rows or fewer.
+        The last four are NaN where a robust error rests on about three rows or fewer, unless the
+        fit had ``few_row_guard=False``.
 
         Parameters
         ----------

@@ -121,12 +121,10 @@ def _errors(spec: Specification, fit: _Standardised, back: FloatArray, names: pd
     """Return the covariance of ``back @ fit.coef``, and how far it can be trusted."""
     in_units = replace(fit.transformed, inverse=back @ fit.transformed.inverse)
     if spec.kernel == "cosine":
-        cosine = cosine_errors(in_units, spec.periods)
-        cautions = (
-            describe_thin_terms(names, cosine.status, "dates"),
-            describe_persistence(names, cosine.too_persistent),
-        )
-        return Errors(cosine.cov, cosine.df, cosine.status, cautions)
+        cosine = cosine_errors(in_units, spec.periods, spec.few_row_guard)
+        thin = describe_thin_terms(names, cosine.status, "dates")
+        persistent = describe_persistence(names, cosine.too_persistent)
+        return Errors(cosine.cov, cosine.df, cosine.status, (thin,), persistent)
     factor, df = scaling(spec)
     cov = fit.cov * factor
     if len(spec.clusters) == 2:

@@ -83,7 +83,7 @@ def _mundlak(spec: Specification, terms: pd.Index) -> HypothesisTest:
         raise InputError(
             f"Too few clusters: testing {count} regressors needs more than {count} of them."
         )
-    if "withheld" in fit.errors.status[-count:]:
+    if {"withheld", "unguarded"} & set(fit.errors.status[-count:]):
         warn(
             "The Hausman test may reject far too often here: the regressors' entity means differ "
             "mostly in a very few clusters."

@@ -90,6 +90,7 @@ def panel_regression(
     random_effects: bool = False,
     cluster: Any = None,
     cov_type: str = "clustered",
+    few_row_guard: bool = True,
     lags: int | None = None,
     small_sample: bool = True,
     weights: Any = None,
@@ -115,6 +116,9 @@ def panel_regression(
     cov_type : {"clustered", "driscoll_kraay", "robust", "unadjusted"}
         The standard errors. The last two take the rows to be independent, which in a panel they
         seldom are.
+    few_row_guard : bool
+        Widen the errors of terms that rest on a few rows, dates or clusters, or withhold their
+        p-values. False gives the figures that other packages give, and notes those terms.
     lags : int, optional
         Gives Driscoll-Kraay errors Bartlett weights over so many lags, and p-values from the
         textbook t(T - 1).
@@ -204,5 +208,6 @@ def panel_regression(
         kernel=kernel,
         lags=None if lags is None else check_int("lags", lags, 0, len(rows.dates) - 1),
         small_sample=small_sample,
+        few_row_guard=check_choice("few_row_guard", few_row_guard, (False, True)),
     )
     return build_result(specification, rows.n_missing)

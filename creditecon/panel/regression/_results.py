@@ -49,8 +49,8 @@ class PanelResult(TermwiseResult):
     theta : pandas.Series or None
         With random effects, the share of each entity's mean that is subtracted.
     cautions : tuple of str
-        Which p-values are withheld or doubtful, and why. The fit warns of them, and the summary
-        repeats them.
+        Which p-values are withheld or doubtful, and why. The summary repeats them, and the fit
+        warns of them, though under ``few_row_guard=False`` not of those on a few groups.
     cov : pandas.DataFrame
         The covariance of ``params``.
     nobs : int
@@ -168,9 +168,10 @@ def build_result(spec: Specification, n_missing: int) -> PanelResult:
     """Estimate ``spec`` and label what comes out."""
     estimates, y = estimate(spec), spec.y
     errors = estimates.errors
-    cautions = tuple(filter(None, errors.cautions))
+    cautions = tuple(filter(None, [*errors.on_thin_terms, errors.on_persistence]))
     for caution in cautions:
-        warn(caution)
+        if spec.few_row_guard or caution not in errors.on_thin_terms:
+            warn(caution)
     return PanelResult(
         dependent=str(y.name),
         params=estimates.params,

@@ -28,6 +28,7 @@ class Specification:
     kernel: str | None  # of Driscoll-Kraay errors
     lags: int | None
     small_sample: bool
+    few_row_guard: bool
 
     @property
     def n_periods(self) -> int:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._stats.leverage import guard_cov
 from ...core.arrays import BoolArray, FloatArray, IntArray
-from ...core.results import ErrorStatus
+from ...core.results import ErrorStatus, unguarded
 from ..within._cautions import describe_thin_terms
 from ..within._cosine import LEAST_SEEN
 from ..within._effects import group_sums
@@ -23,7 +23,8 @@ class Errors(NamedTuple):
     cov: FloatArray
     df: FloatArray
     status: tuple[ErrorStatus, ...]
-    cautions: tuple[str, ...]
+    on_thin_terms: tuple[str, ...]
+    on_persistence: str = ""
 
 
 def _screen(fit: WithinFit, codes: IntArray) -> tuple[BoolArray, BoolArray]:
@@ -56,11 +57,12 @@ def guard_thin_terms(
 ) -> Errors:
     """Withhold the tests of terms that rest on very few groups, and widen the errors of others.
 
-    A term whose test is withheld keeps the error that other packages give it.
+    A term whose test is withheld keeps the error that other packages give it. Without
+    ``spec.few_row_guard`` every term keeps its error and its test, and the thin ones are noted.
     """
     status = np.full(len(names), "usual", dtype=object)
     lags = spec.bandwidth - 1 if spec.kernel else 0
-    cov, withheld = cov.copy(), np.zeros(len(names), dtype=bool)
+    guarded, withheld = cov.copy(), np.zeros(len(names), dtype=bool)
     for codes in spec.error_groups or [np.arange(len(fit.resid))]:
         hidden, concentrated = _screen(fit, codes)
         withheld |= hidden
@@ -70,8 +72,8 @@ def guard_thin_terms(
             np.ix_(concentrated, concentrated),
             fit.inverse[concentrated] @ fit.basis.T,
         )
-        cov[block], found = guard_cov(
-            cov[block], influence, fit.resid, lags=lags, groups=codes, basis=fit.basis
+        guarded[block], found = guard_cov(
+            guarded[block], influence, fit.resid, lags=lags, groups=codes, basis=fit.basis
         )
         status[np.flatnonzero(concentrated)[np.array(found) != "usual"]] = "widened"
     status[withheld] = "fragile" if spec.cov_type == "unadjusted" else "withheld"
@@ -81,6 +83,10 @@ def guard_thin_terms(
         # To these errors a dummy for one date has many independent rows, but it has one shock.
         on_few_dates = _screen(fit, spec.periods)[0] & (status != "withheld")
     status[on_few_dates] = "withheld"
+    if spec.few_row_guard:
+        cov = guarded
+    else:
+        status[:] = unguarded(status)
     units = "dates" if spec.kernel else "clusters" if spec.clusters else "rows"
     cautions = (
         describe_thin_terms(names[~on_few_dates], tuple(status[~on_few_dates]), units),

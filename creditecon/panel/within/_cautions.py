@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import BoolArray
-from ...core.results import ErrorStatus
+from ...core.results import ErrorStatus, with_guard_option
 
 _MOST_NAMED = 3
 
@@ -27,12 +27,15 @@ def describe_thin_terms(terms: pd.Index, status: Sequence[ErrorStatus], units: s
         "{units} of high leverage, where the usual error is too small.",
         "fragile": "Read the p-values of {terms} with care: such an estimate rests on very few "
         "{units}, so it needs normal errors of constant variance, however large the panel.",
+        "unguarded": "The standard errors and p-values of {terms} may be far too small: such an "
+        "estimate rests on a few {units}, and few_row_guard=False leaves them uncorrected.",
     }
-    return " ".join(
+    said = [
         sentence.format(terms=name_terms(terms[np.array(status) == kind]), units=units)
         for kind, sentence in sentences.items()
         if kind in status
-    )
+    ]
+    return with_guard_option(said, status)
 
 
 def describe_persistence(terms: pd.Index, too_persistent: BoolArray) -> str:

@@ -88,11 +88,12 @@ def _count_waves(dates: int, root: float) -> int:
     return min(max(int(min(flat, 0.6 * dates ** (2 / 3))), _FEWEST_WAVES), dates - 1)
 
 
-def cosine_errors(fit: WithinFit, periods: IntArray) -> CosineErrors:
+def cosine_errors(fit: WithinFit, periods: IntArray, few_row_guard: bool = True) -> CosineErrors:
     """Return the covariance of the coefficients, with each term's own number of waves.
 
     Each variance is divided by its expectation for independent errors (Bell and McCaffrey 2002),
     whose degrees of freedom it takes, and by the fall of an AR(1) spectrum over its waves.
+    ``few_row_guard`` withholds the test of a term that rests on very few dates.
     """
     dates, count = int(periods.max()) + 1, len(fit.coef)
     most = _count_waves(dates, 0.0)
@@ -121,5 +122,6 @@ def cosine_errors(fit: WithinFit, periods: IntArray) -> CosineErrors:
     thin = seen * dates / (dates - 1) < LEAST_SEEN
     spells = dates * (1 - persistence) / (1 + persistence)
     too_persistent = (spells < min(_FEWEST_SPELLS, dates / 4)) & ~thin
-    status: tuple[ErrorStatus, ...] = tuple("withheld" if few else "usual" for few in thin)
+    mark: ErrorStatus = "withheld" if few_row_guard else "unguarded"
+    status: tuple[ErrorStatus, ...] = tuple(mark if few else "usual" for few in thin)
     return CosineErrors(scaled @ scaled.T, df, too_persistent, status)

@@ -110,7 +110,7 @@ class Inference:
         value, gradient = distance(equation.fit.coef[None])
         stat = float(_wald(value, gradient @ equation.cov @ gradient.mT)[0])
         if null[:, self.withheld].any():
-            why = "withheld, since a term rests on too few rows"
+            why = "withheld by few_row_guard, since a term rests on too few rows"
             return HypothesisTest._from_draws(stat, np.empty(0), method=why, **labels)
         if self.method == "delta":
             count, df = len(null), equation.fit.df_resid

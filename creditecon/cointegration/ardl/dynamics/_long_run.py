@@ -79,7 +79,9 @@ class LongRun:
             "only given a level relationship."
         )
         if self.inference.withheld[self._columns].any():
-            notes += " A coefficient that rests on too few rows has neither."
+            notes += (
+                " A coefficient that rests on too few rows has neither, unless few_row_guard=False."
+            )
         return notes
 
     def _weights(self, key: Any) -> list[tuple[str, FloatArray]]:

@@ -21,7 +21,7 @@ from .._system import LongRunSystem
 from ._bootstrap import equal_adjustment
 from ._results import AsymmetricECMResult, AsymmetricEquation
 
-_WITHHELD = "withheld, as a term in the test rests on too few rows"
+_WITHHELD = "withheld by few_row_guard, as a term in the test rests on too few rows"
 _EQUAL = {2: "equal adjustment in both regimes", 3: "equal adjustment in all three regimes"}
 
 
@@ -115,11 +115,13 @@ class ErrorCorrection:
         split: bool,
         cov_type: str,
         hac_lags: int | None,
+        few_row_guard: bool,
         bootstrap: int,
         **simulation: Any,
     ) -> AsymmetricECMResult:
         """Fit and test every variable's equation."""
         check_choice("cov_type", cov_type, COV_TYPES)
+        check_choice("few_row_guard", few_row_guard, (False, True))
         split = check_choice("split", split, (False, True))
         bootstrap = check_int("bootstrap", bootstrap, 0, MAX_REPLICATIONS)
         series, seasons = self.system.series, self.system.seasons
@@ -157,7 +159,7 @@ class ErrorCorrection:
         equations = {}
         for name, (dependent, change), drawn in zip(orders, steps.items(), draws.T, strict=True):
             fit = least_squares(change.to_numpy(), design.to_numpy())
-            cov, status = fit.guarded_cov(cov_type, hac_lags)
+            cov, status = fit.guarded_cov(cov_type, hac_lags, few_row_guard)
             withheld = np.array(status) == "withheld"
             equal = simulated_test(
                 wald(fit.coef, fit.cov(), restrictions) / len(restrictions),
