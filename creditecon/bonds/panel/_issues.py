@@ -174,6 +174,7 @@ def read_amounts(
     offered = _THOUSAND * issues.table.numbers("offering_amt")
     if "offering_amt" not in issues.table and "effective_date" not in issues.table:
         offered = _THOUSAND * issues.table.numbers("amount_outstanding")
-    start = pd.DataFrame({"bond": bonds, "date": np.datetime64("NaT", "s"), "amount": offered})
+    no_date = np.full(len(bonds), np.datetime64("NaT", "s"))  # pandas 2 gives a scalar another unit
+    start = pd.DataFrame({"bond": bonds, "date": no_date, "amount": offered})
     history = pd.concat([start, actions[list(start)]], ignore_index=True)
     return history[history["amount"] > 0], ends
