@@ -118,10 +118,12 @@ def solve(a: FloatArray, b: FloatArray) -> FloatArray:
         pivot = pivot if scale else k
         for j in range(size):
             a[pivot, j], a[k, j] = a[k, j], a[pivot, j] * scale
+        for j in range(b.shape[1]):
             b[pivot, j], b[k, j] = b[k, j], b[pivot, j] * scale
         for i in range(size):
             multiple = a[i, k] if i != k else 0.0
             for j in range(size):
                 a[i, j] -= multiple * a[k, j]
+            for j in range(b.shape[1]):
                 b[i, j] -= multiple * b[k, j]
     return b

@@ -8,6 +8,8 @@ from ...core.arrays import FloatArray
 from ...core.jit import FIRST, REORDER, kernel
 from ..rows import add_mix, cross, solve, window
 
+_BLOCK = 8  # dates that `smooth` takes in one pass, few enough to stay in registers
+
 
 @kernel(fastmath=REORDER)
 def andrews_bandwidth(scores: FloatArray, standardise: bool) -> float:
@@ -31,10 +33,10 @@ def andrews_bandwidth(scores: FloatArray, standardise: bool) -> float:
 
 
 @kernel
-def _spectral_weights(n: int, bandwidth: float) -> FloatArray:
-    """Return the quadratic spectral weights of lags n - 1 down to 0, the last of them halved."""
+def spectral_weights(n: int, bandwidth: float) -> FloatArray:
+    """Return the quadratic spectral weights of lags 0 to n - 1, the first of them halved."""
     weights = np.zeros(n)
-    weights[n - 1] = 0.5
+    weights[0] = 0.5
     if bandwidth > 1e-9:
         step = 1.2 * math.pi / bandwidth
         step_sin, step_cos, sin, cos = math.sin(step), math.cos(step), 0.0, 1.0
@@ -43,24 +45,27 @@ def _spectral_weights(n: int, bandwidth: float) -> FloatArray:
             angle = lag * step
             square = angle * angle
             if angle < 0.1:  # the closed form cancels
-                weights[n - 1 - lag] = 1 - square / 10 * (1 - square / 28 * (1 - square / 54))
+                weights[lag] = 1 - square / 10 * (1 - square / 28 * (1 - square / 54))
             else:
-                weights[n - 1 - lag] = 3 * (sin - angle * cos) / (square * angle)
+                weights[lag] = 3 * (sin - angle * cos) / (square * angle)
     return weights
 
 
 @kernel(fastmath=REORDER)
-def _smooth(scores: FloatArray, weights: FloatArray) -> FloatArray:
-    """Return each score's weighted sum over its own date and all earlier ones."""
-    size, n = scores.shape
-    out = np.zeros((size, n))
-    for k in range(size):
-        for t in range(n):
-            total, offset = 0.0, np.uint64(n - 1 - t)
-            for s in range(np.uint64(t + 1)):
-                total += weights[offset + s] * scores[k, s]
-            out[k, t] = total
-    return out
+def smooth(series: FloatArray, weights: FloatArray, out: FloatArray) -> None:
+    """Write each date's weighted sum over itself and all earlier ones. ``out`` may be longer."""
+    padded, block = np.zeros(len(out) + _BLOCK - 1), np.zeros(_BLOCK)
+    for t in range(len(out)):
+        padded[t + _BLOCK - 1], out[t] = weights[t], 0.0
+    for first in range(0, len(series), _BLOCK):
+        for i in range(_BLOCK):
+            block[_BLOCK - 1 - i] = series[first + i] if first + i < len(series) else 0.0
+        later = out[first:]
+        for t in range(len(later)):
+            total = later[t]
+            for i in range(_BLOCK):
+                total += block[i] * padded[t + i]
+            later[t] = total
 
 
 @kernel
@@ -92,35 +97,11 @@ def spectral_sum(
     if math.isnan(bandwidth):
         natural = add_mix(np.zeros((coordinates.shape[1], rows)), 1.0, coordinates, scores)
         bandwidth = andrews_bandwidth(natural, standardise)
-    half = cross(scores, _smooth(scores, _spectral_weights(rows, bandwidth)))
-    half = cross(cross(unfilter, half), unfilter)
+    weights, smoothed = spectral_weights(rows, bandwidth), np.empty((size, rows))
+    for k in range(size):
+        smooth(scores[k], weights, smoothed[k])
+    half = cross(cross(unfilter, cross(scores, smoothed)), unfilter)
     for i in range(size):
         for j in range(size):
             filtered[i, j] = (half[i, j] + half[j, i]) * n / (rows - size)
     return filtered
-
-
-def spectral_sums(scores: FloatArray, prewhiten: bool, bandwidth: float) -> FloatArray:
-    """Return `spectral_sum`, standardised, for a stack of well-conditioned scores.
-
-    With many long series, Fourier transforms and matrix products are faster than its loops.
-    """
-    from scipy import fft
-
-    _, size, n = scores.shape
-    unfilter = np.eye(size)
-    if prewhiten:
-        lagged, current = scores[..., :-1], scores[..., 1:]
-        slopes = np.linalg.solve(lagged @ lagged.mT, lagged @ current.mT).mT
-        scores, unfilter = current - slopes @ lagged, np.linalg.inv(unfilter - slopes)
-    rows = scores.shape[-1]
-    widths = [
-        andrews_bandwidth(one, True) if math.isnan(bandwidth) else bandwidth for one in scores
-    ]
-    weights = np.array([_spectral_weights(rows, width)[::-1] for width in widths])
-    length = 2 * fft.next_fast_len(rows, real=True)
-    window = fft.rfft(weights * (4 / length), length).real
-    window[:, [0, -1]] /= 2  # the other frequencies stand for their mirror images too
-    spectra = fft.rfft(scores, length).view(float)
-    total = (spectra * window.repeat(2, axis=1)[:, None]) @ spectra.mT
-    return unfilter @ total @ unfilter.mT * n / (rows - size)

@@ -1,48 +1,79 @@
 """Robust Wald statistics in partial change, for many bootstrap responses at once."""
 
+import math
+
 import numpy as np
 
 from ..._stats.break_dates.regressors import BreakRegressors
-from ..._stats.long_run.spectral import spectral_sums
+from ..._stats.long_run.pieces import cross_pieces, mix_pieces, spectral_sum_of_pieces
+from ..._stats.rows import cross, regime_columns, solve
 from ...core.arrays import FloatArray, IntArray
+from ...core.jit import kernel
 from ...core.linalg import orthonormal
-from ._kernels import HAC, Settings
+from ._kernels import HAC, Settings, weighted_ssr, whiten
 
-_BATCH = 60_000  # scores held at once, few enough to stay in the cache
-_ABSORBED = 1e-6  # of the volume that the fixed regressors span, this share is too little
-
-
-def _regime_columns(sample: BreakRegressors, edges: IntArray) -> FloatArray:
-    """Return each response's breaking regressors by regime, centred if the constant breaks."""
-    rows = np.arange(sample.n)
-    inside = 1.0 * ((edges[:, :-1, None, None] <= rows) & (rows < edges[:, 1:, None, None]))
-    z = sample.z - (sample.z.mean(axis=1, keepdims=True) if sample.constant else 0)
-    z /= np.abs(z).max(axis=1, keepdims=True).clip(1e-300)
-    if not sample.constant:
-        return (inside * z).reshape(len(edges), -1, sample.n)
-    sums = np.vstack([np.zeros(sample.q), z.T.cumsum(axis=0)])
-    means = np.diff(sums[edges], axis=1) / np.diff(edges)[..., None]
-    means[..., 0] = z[0, 0] - 1  # the constant itself stays one
-    return (inside * (z - means[..., None])).reshape(len(edges), -1, sample.n)
+_MOST_INFLATION = 1e6  # of a fixed coefficient's variance by the regimes, before digits are lost
 
 
-def _statistics(
-    sample: BreakRegressors, fixed: FloatArray, ys: FloatArray, edges: IntArray, settings: Settings
-) -> FloatArray:
-    columns = _regime_columns(sample, edges)
-    overlap = columns @ fixed
-    columns -= overlap @ fixed.T
-    gram = columns @ columns.mT
-    volume = np.linalg.slogdet(gram)[1] - np.linalg.slogdet(gram + overlap @ overlap.mT)[1]
-    if not (volume > np.log(_ABSORBED)).all():
-        return np.full(len(ys), np.nan)
-    moments, common = columns @ ys[..., None], columns @ sample.common.T
-    columns *= ys[:, None] - np.linalg.solve(gram, moments).mT @ columns
+@kernel
+def _regressors(
+    z: FloatArray, fixed: FloatArray, edges: IntArray, centre: bool
+) -> tuple[FloatArray, IntArray]:
+    """Return each regime's breaking regressors and then the fixed ones, as pieces with spans."""
+    (q, n), size = z.shape, (len(edges) - 1) * len(z)
+    pieces, spans = np.empty((size + len(fixed), n)), np.empty((size + len(fixed), 2), np.int64)
+    for j in range(len(edges)):
+        start, stop = (edges[j], edges[j + 1]) if j * q < size else (0, n)
+        columns = regime_columns(z, start, stop, centre) if j * q < size else fixed
+        for k in range(len(columns)):
+            spans[j * q + k, 0], spans[j * q + k, 1] = start, stop
+            target = pieces[j * q + k, start:]
+            for t in range(stop - start):
+                target[t] = columns[k, t]
+    return pieces, spans
+
+
+@kernel
+def _statistic(
+    z: FloatArray,
+    fixed: FloatArray,
+    targets: FloatArray,
+    edges: IntArray,
+    centre: bool,
+    settings: Settings,
+) -> float:
+    """Return one statistic. ``targets`` is a basis of z and then y, less their fit on ``fixed``."""
+    pieces, spans = _regressors(z, fixed, edges, centre)
+    count, size = len(pieces), len(pieces) - len(fixed)
+    whole = np.zeros((len(targets), 2), np.int64)
+    for i in range(len(targets)):
+        whole[i, 1] = z.shape[1]
+    gram, moments = (
+        cross_pieces(pieces, spans, pieces, spans),
+        cross_pieces(pieces, spans, targets, whole),
+    )
+    # The coefficients under test multiply what the fixed regressors leave of the breaking ones.
+    mix, inverse, own = np.zeros((size, count)), np.zeros((count, count)), np.empty((1, count))
+    for i in range(count):
+        inverse[i, i], own[0, i] = 1.0, moments[i, -1]
+        for j in range(size):
+            mix[j, i] = -gram[j, i] if i >= size else i == j
+    solve(gram, inverse)
+    for i in range(size, count):
+        if not 0 < inverse[i, i] < _MOST_INFLATION:
+            return math.nan
+
+    fitted = mix_pieces(cross(own, inverse), pieces, spans)[0]
+    y = targets[-1]
+    for i in range(count):
+        for t in range(np.uint64(spans[i, 0]), np.uint64(spans[i, 1])):
+            pieces[i, t] *= y[t] - fitted[t]
     kind, prewhiten, _, bandwidth = settings
-    cov = spectral_sums(columns, prewhiten, bandwidth) if kind == HAC else columns @ columns.mT
-    both = np.concatenate([common, moments], axis=2)
-    # The distance from equal coefficients is what the common ones leave of the last column.
-    return 1 / np.linalg.inv(both.mT @ np.linalg.solve(cov, both))[:, -1, -1]
+    if kind == HAC:
+        cov = spectral_sum_of_pieces(mix, pieces, spans, prewhiten, bandwidth)
+    else:
+        cov = cross(mix, cross(mix, cross_pieces(pieces, spans, pieces, spans)))
+    return weighted_ssr(moments[:size], whiten(moments[:size], cov, 0.0))
 
 
 def partial_wald(
@@ -52,16 +83,17 @@ def partial_wald(
 
     Every regime must identify the breaking coefficients well.
     """
-    fixed = orthonormal(sample.centred_x.T)
-    ys, out = ys - (ys @ fixed) @ fixed.T, np.full(edges.shape[:2], np.nan)
-    for k in range(edges.shape[1]):
-        regimes = int(np.count_nonzero(edges[0, k] < sample.n))
-        if 4 * regimes * sample.q > sample.n:
-            continue
-        step = max(_BATCH // (regimes * sample.q * sample.n), 1)
-        for first in range(0, len(ys), step):
-            batch = slice(first, first + step)
-            out[batch, k] = _statistics(
-                sample, fixed, ys[batch], edges[batch, k, : regimes + 1], settings
-            )
+    fixed = np.ascontiguousarray(orthonormal(sample.centred_x.T).T)
+    z = regime_columns(sample.z, 0, sample.n, sample.constant)
+    z /= np.abs(z).max(axis=1, keepdims=True)
+    both = np.vstack([sample.common, ys])
+    both -= (both @ fixed.T) @ fixed
+    targets, out = both[: sample.q + 1].copy(), np.full(edges.shape[:2], np.nan)
+    regimes = np.count_nonzero(edges[0] < sample.n, axis=1).tolist()
+    for r, y in enumerate(both[sample.q :]):
+        targets[-1] = y
+        for k, count in enumerate(regimes):
+            if 4 * count * sample.q <= sample.n:
+                own = edges[r, k, : count + 1]
+                out[r, k] = _statistic(z, fixed, targets, own, sample.constant, settings)
     return out
