@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
-from ...core.jit import REORDER, kernel
-from ..rows import row_dot
+from ...core.jit import kernel
 from .regressors import BreakRegressors
 
 _MOST_BREAKING = 6  # the kernel is compiled once for each number of breaking regressors
@@ -21,8 +20,8 @@ _MOST_COLUMNS = 20
 _FEWEST_RESPONSES = 8
 
 #: Running sums are accurate while what is left of a sum of squares is at least this share of it.
-WELL_POSED = 1e-5
-
+_WELL_POSED = 1e-5
+_ROUGH = 0.01  # the same share, in single precision
 _TIED = 1 + 1e-11
 _BLOCK = 8  # starts whose factors stay in the cache while every response uses them
 _PADDING = 32  # loops run over a multiple of this many ends, which leaves no slow remainder
@@ -63,25 +62,19 @@ def _whiten(gram: FloatArray, start: int, ends: int, out: FloatArray) -> None:
                 out[a, b, j] *= pivot[j]
 
 
-@kernel(fastmath=REORDER)
-def _running_sums(basis: FloatArray, ys: FloatArray, dates: IntArray, out: FloatArray) -> None:
-    """Write sums up to each date of what ``basis`` leaves of ``ys``, times the basis and itself."""
+@kernel(fastmath={"contract"})
+def _running_sums(basis: FloatArray, resid: FloatArray, dates: IntArray, out: FloatArray) -> None:
+    """Write the sums up to each date of each row of ``resid`` times the basis, and times itself."""
     size, n = basis.shape
-    resid, sums = np.empty(n), np.zeros(n + 1)
-    for r in range(len(ys)):
-        for t in range(n):
-            resid[t] = ys[r, t]
-        for k in range(size):
-            along = row_dot(basis, k, ys, r)
-            for t in range(n):
-                resid[t] -= along * basis[k, t]
+    sums = np.zeros(n + 1)
+    for r in range(len(resid)):
         for k in range(out.shape[1]):
-            factor, total = basis[k] if k < size else resid, 0.0
+            factor, total = basis[k] if k < size else resid[r], 0.0
             for t in range(n):
-                total += factor[t] * resid[t]
+                total += factor[t] * resid[r, t]
                 sums[t + 1] = total
             for j in range(len(dates)):
-                out[r, k, j] = sums[dates[j]]
+                out[r, k, j] = sums[np.uint64(dates[j])]
 
 
 @kernel(fastmath={"contract"})
@@ -92,22 +85,26 @@ def _programme(
     h: int,
     gain: FloatArray,
     last: FloatArray,
+    one_break: FloatArray,
 ) -> None:
     """Run `kernels.extend`'s programme on explained sums of squares, a start at a time.
 
-    Dates run backwards from the last admissible one, so that every inner loop starts at zero.
-    Only the length of ``terms`` is read: the compiler knows it, and unrolls the loops over it.
+    The last axes hold the date n, the dates from n - h back to h, and then date 0 as padding, so
+    that every inner loop starts at zero. ``last`` holds positions on that axis. Only the length
+    of ``terms`` is read: the compiler knows it, and unrolls the loops over it.
     """
     q, layers, size, number = len(terms), gain.shape[1], gain.shape[2], gain.dtype.type
     whitening, own = np.zeros((_BLOCK, q, q, size), number), np.zeros(size, number)
-    stop, zero, margin = size - _PADDING, number(0), number(_TIED)
-    for first in range(h, stop, _BLOCK):
-        for date in range(first, min(first + _BLOCK, stop)):
-            _whiten(gram, stop - 1 + h - date, stop - date, whitening[date - first])
+    origin, zero, margin = size - _PADDING, number(0), number(_TIED)  # origin is date 0's position
+    for first in range(origin, 0, -_BLOCK):
+        for i in range(min(_BLOCK, first)):
+            start = first - i
+            _whiten(gram, start, start if start == origin else max(start - h, 0) + 1, whitening[i])
         for r in range(len(sums)):
-            for date in range(first, min(first + _BLOCK, stop)):
-                start, i, label = stop - 1 + h - date, date - first, number(date)
-                ends = (stop - date + _PADDING - 1) // _PADDING * _PADDING
+            for i in range(min(_BLOCK, first)):
+                start, label = first - i, number(first - i)
+                ends = start if start == origin else max(start - h, 0) + 1
+                ends = (ends + _PADDING - 1) // _PADDING * _PADDING
                 for j in range(ends):
                     explained = zero
                     for a in range(q):
@@ -117,13 +114,28 @@ def _programme(
                                 along += whitening[i, a, b, j] * (sums[r, b, j] - sums[r, b, start])
                         explained += along * along
                     own[j] = explained
-                for m in range(1, min(layers, date // h + 1)):
+                if start == origin:
+                    for j in range(ends):
+                        gain[r, 0, j] = own[j]
+                    continue
+                one_break[r, origin - 1 - start] = gain[r, 0, start] + own[0]
+                for m in range(1, min(layers, (origin - 1 - start) // h + 2)):
                     before = gain[r, m - 1, start]
                     for j in range(ends):
                         total, held, earlier = before + own[j], gain[r, m, j], last[r, m, j]
                         # Adding zero stops the compiler from using masked stores, which are slow.
                         last[r, m, j] = (label if total > held * margin else earlier) + zero
                         gain[r, m, j] = (total if total > held else held) + zero
+
+
+def _trace_back(last: FloatArray, dates: IntArray) -> IntArray:
+    """Return the edges of each best partition, as `BestDates` holds them."""
+    count, most = len(last), last.shape[1] - 1
+    at, responses = np.zeros((count, most, most + 2), dtype=np.int64), np.arange(count)[:, None]
+    for m in range(most, 0, -1):  # the m-th date of every partition that has one
+        at[:, m - 1 :, m] = last[responses, m, at[:, m - 1 :, m + 1]]
+    at[..., 0] = -1
+    return dates[at]
 
 
 def _eliminate(matrix: FloatArray, count: int) -> FloatArray:
@@ -166,40 +178,40 @@ class Moments:
         np.cumsum(basis[:, None] * basis, axis=-1, out=gram[..., 1:])
         shortest = gram[:q, :q, h:] - gram[:q, :q, :-h]
         for _ in range(q):
-            if shortest[0, 0].min() < WELL_POSED * h / n:
+            if shortest[0, 0].min() < _WELL_POSED * h / n:
                 return None
             shortest = _eliminate(shortest, 1)
         return cls(q, h, basis, gram)
 
-    def _sums(self, ys: FloatArray, columns: int, dates: IntArray) -> FloatArray:
-        sums = np.empty((len(ys), columns + 1, len(dates)))
-        _running_sums(self.basis[:columns], np.ascontiguousarray(ys), dates, sums)
-        return sums
+    def search(
+        self, ys: FloatArray, most: int, rough: bool
+    ) -> tuple[FloatArray, IntArray, FloatArray] | None:
+        """Return ``ssr``, ``edges`` and ``one_break`` of `BestDates`, for pure change.
 
-    def programme(
-        self, ys: FloatArray, heads: FloatArray, layers: int, rough: bool
-    ) -> tuple[FloatArray, FloatArray]:
-        """Return the tables of `kernels.extend` at the admissible dates, for pure change.
-
-        ``heads`` has the sums of squares with no break. ``rough`` halves the work, and the digits.
+        ``rough`` halves the work, and the digits. None means that too few digits were left.
         """
-        q, h, n, number = self.q, self.h, ys.shape[1], np.float32 if rough else np.float64
-        dates = np.maximum(np.arange(n - h, h - 1 - _PADDING, -1), 0)
-        units = np.sqrt(heads[-1])[:, None]
-        sums = self._sums(ys / units, q, dates)
-        gain = np.full((len(ys), layers, len(dates)), -np.inf, number)
-        gain[:, 0], last = sums[:, q] - heads[dates].T / units**2, np.zeros_like(gain)
-        gram = self.gram[:q, :q].take(dates, axis=-1)
-        _programme((0,) * q, gram, sums.astype(number, copy=False), h, gain, last)
-        forwards = slice(n - 2 * h, None, -1)
-        best = sums[:, q:, forwards] - gain[..., forwards]
-        best *= units[..., None] ** 2
-        return best, last[..., forwards].astype(float, order="C")
+        q, h, (count, n), number = self.q, self.h, ys.shape, np.float32 if rough else np.float64
+        resid = ys - (ys @ self.basis.T) @ self.basis
+        totals = np.vecdot(resid, resid)[:, None]
+        if not (totals[:, 0] > _WELL_POSED**2 * np.vecdot(ys, ys)).all():
+            return None
+        resid /= np.sqrt(totals)
+        dates = np.concatenate([[n], np.arange(n - h, h - 1, -1), np.zeros(_PADDING, np.int64)])
+        sums, one_break = np.empty((count, q, len(dates)), number), np.empty((count, n - 2 * h + 1))
+        _running_sums(self.basis, resid, dates, sums)
+        gain, last = np.zeros((2, count, most + 1, len(dates)), number)
+        gain.fill(-np.inf)
+        _programme((0,) * q, self.gram.take(dates, axis=-1), sums, h, gain, last, one_break)
+        left = 1 - gain[..., 0].astype(float)
+        if not (left > (_ROUGH if rough else _WELL_POSED)).all():
+            return None
+        return left * totals, _trace_back(last, dates), (1 - one_break) * totals
 
     def partial_fitter(self, ys: FloatArray) -> PartialFitter:
         """Return a `PartialFitter` for these responses."""
-        q, size = self.q, len(self.basis)
-        sums, fixed = self._sums(ys, size, np.arange(ys.shape[1] + 1)), self.basis[q:]
+        q, (size, n), whole = self.q, self.basis.shape, ys @ self.basis.T
+        sums = np.empty((len(ys), size + 1, n + 1))
+        _running_sums(self.basis, ys - whole @ self.basis, np.arange(n + 1), sums)
 
         def fit(responses: IntArray, edges: IntArray) -> tuple[FloatArray, FloatArray]:
             blocks = np.empty((size + 1, size + 1, *edges.shape))
@@ -211,6 +223,6 @@ class Moments:
             # The ridge matters only where the regimes absorb a fixed regressor, such as a step.
             gram, cross = pooled[:, :-1, :-1] + 1e-13 * np.eye(size - q), pooled[:, :-1, -1]
             slopes = np.linalg.solve(gram, cross[..., None])[..., 0]
-            return pooled[:, -1, -1] - np.vecdot(slopes, cross), slopes + (ys @ fixed.T)[responses]
+            return pooled[:, -1, -1] - np.vecdot(slopes, cross), slopes + whole[responses, q:]
 
-        return PartialFitter(fit, fixed)
+        return PartialFitter(fit, self.basis[q:])

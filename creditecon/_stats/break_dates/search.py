@@ -8,12 +8,11 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ..rows import DEPENDENT
 from .kernels import TIED, branch_and_bound, extend, partial_fit, pool_pairs, sweep, trace_back
-from .moments import WELL_POSED, Moments, PartialFitter
+from .moments import Moments, PartialFitter
 from .regressors import BreakRegressors, Dates
 
 _LANES = 128  # ends whose segments grow side by side, few enough to stay in the cache
 _BATCH = 50_000  # values in the responses of one search, for the same reason
-_ROUGH = 0.01  # single precision serves while breaks leave this share of the sum of squares
 _PROOF_WORK = 150_000_000  # multiplications, roughly, for each number of breaks
 
 
@@ -78,27 +77,14 @@ def _programme(
     return best, last
 
 
-def _tables(
-    sample: BreakRegressors, ys: FloatArray, heads: FloatArray, layers: int, rough: bool
-) -> tuple[FloatArray, FloatArray]:
-    """Return `_programme` at the admissible dates, from running sums where they are accurate."""
-    inside = slice(sample.h, sample.n - sample.h + 1)
-    if layers == 1:
-        best = heads[inside].T[:, None]
-        return best, best  # no earlier date is read
-    if (moments := Moments.of(sample, ys)) and heads[-1].all():
-        best, dates = moments.programme(ys, heads, layers, rough)
-        if (best[:, :, -1].min(axis=1) > (_ROUGH if rough else WELL_POSED) * heads[-1]).all():
-            return best, dates
-    best, last = _programme(sample, sample.z, ys, heads, layers)
-    return best[..., inside], last[..., inside]
-
-
 def _pure_search(
     sample: BreakRegressors, ys: FloatArray, most: int, rough: bool = False
 ) -> BestDates:
     """Search by dynamic programming. Fixed regressors are allowed only for ``most`` = 1."""
-    n, h, q = sample.n, sample.h, sample.q
+    n, h, q, settled = sample.n, sample.h, sample.q, np.ones(len(ys), dtype=bool)
+    moments = Moments.of(sample, ys) if most > 1 else None
+    if moments and (quick := moments.search(ys, most, rough)):
+        return BestDates(*quick, settled)
     data, inside = _stack(sample, ys), slice(h, n - h + 1)
     heads, head_blocks = sweep(data, q, sample.constant, sample.rounding)
     tails, tail_blocks = _tails(sample, data)
@@ -106,10 +92,14 @@ def _pure_search(
     if sample.p:
         noise = np.maximum(sample.rounding[q:], DEPENDENT * np.abs(sample.centred_x).max(axis=1))
         pool_pairs(head_blocks[inside], tail_blocks[inside], noise, rest)
-    best, last = map(np.ascontiguousarray, _tables(sample, ys, heads, most, rough))
+    if most == 1:
+        best = last = heads[inside].T[:, None].copy()  # no earlier date is read
+    else:
+        tables = _programme(sample, sample.z, ys, heads, most)
+        best, last = (table[..., inside].copy() for table in tables)
     ssr = np.empty((len(ys), most + 1))
     ssr[:, 0], edges = heads[n], trace_back(best, last, rest, h, ssr)
-    return BestDates(ssr, edges, best[:, 0] + rest.T, np.ones(len(ys), dtype=bool))
+    return BestDates(ssr, edges, best[:, 0] + rest.T, settled)
 
 
 def regime_sums(
