@@ -17,7 +17,7 @@ from ..rows import DEPENDENT
 TIED = 1 + 1e-12
 
 
-@kernel
+@kernel(inline="always")
 def absorb(
     factor: FloatArray, pivots: FloatArray, row: FloatArray, weight: float, noise: FloatArray
 ) -> float:
@@ -38,7 +38,7 @@ def absorb(
     return weight
 
 
-@kernel
+@kernel(inline="always")
 def _load(
     row: FloatArray, data: FloatArray, t: int, first: int, constant: bool, noise: FloatArray
 ) -> None:
@@ -78,7 +78,8 @@ def sweep(
         weight = absorb(factor, pivots, row, 1.0, noise)
         for r in range(len(resid)):
             ssr[t + 1, r] = ssr[t, r] + weight * resid[r] * resid[r]
-        _copy_fixed(factor, pivots, q, blocks[t + 1])
+        if size > q:
+            _copy_fixed(factor, pivots, q, blocks[t + 1])
     return ssr, blocks
 
 

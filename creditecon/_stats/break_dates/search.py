@@ -70,7 +70,7 @@ def _programme(
     best = np.full((len(ys), layers, n + 1), np.inf)
     last = np.zeros(best.shape)
     best[:, 0, h:] = heads[h:].T
-    lanes = min(_LANES, h - h % 16 or h)
+    lanes = min(_LANES, h - h % 8 or h)
     for first in range(2 * h, n - h + 1, lanes):
         stop = min(first + lanes, n - h + 1)
         extend(z, ys, sample.constant, sample.rounding, h, first, stop, best, last)

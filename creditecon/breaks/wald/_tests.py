@@ -97,7 +97,8 @@ class WaldTests:
 
     @cached_property
     def _observed(self) -> FloatArray:
-        return _summarise(self.sample, self.cov, self._resid[None], self.found)[0]
+        y = self.y if self.cov.classical else self._resid  # classical F needs only the sums
+        return _summarise(self.sample, self.cov, y[None], self.found)[0]
 
     @property
     def _bootstrap_method(self) -> str:
