@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import creditecon as ce
@@ -42,6 +44,18 @@ def test_searches_and_statistics(kind):
             for y, f in zip(ys, alone, strict=True)
         ]
         assert_allclose(cov.f_statistics(sample, ys, together.edges, together.ssr), each, rtol=1e-7)
+
+
+@given(st.integers(40, 130), st.sampled_from([0.05, 0.1, 0.2, 0.25]), st.integers(0, 1000))
+def test_running_sums_find_what_rotations_find_at_any_length_and_trim(n, trim, seed):
+    ys = np.random.default_rng(seed).standard_normal((8, n))
+    model = ce.BaiPerron(ys[0], trim=trim)
+    sample, most = model._sample, model.max_breaks
+    ssr, edges, one_break = Moments.of(sample, ys).search(ys, most, rough=False)
+    alone = [search(sample, y[None], most) for y in ys]
+    assert_allclose(ssr, [one.ssr[0] for one in alone], rtol=1e-10)
+    assert_allclose(one_break, [one.one_break[0] for one in alone], rtol=1e-10)
+    assert_array_equal(edges, [one.edges[0] for one in alone])
 
 
 def test_responses_that_breaks_fit_almost_exactly_keep_their_digits():
