@@ -20,13 +20,14 @@ from .wald._tests import WaldTests
 
 
 class Plan(NamedTuple):
-    """Which families of tests to run, and how to choose the dates."""
+    """Which families of tests to run, how to choose the dates, and how to estimate at them."""
 
     rule: str | int
     alpha: float
     wald: bool
     lr: bool
     weighted: bool
+    few_row_guard: bool
 
 
 def _label(estimates: Coefficients, terms: Terms, shown: Terms, breaks: int) -> dict[str, Any]:
@@ -125,7 +126,7 @@ def assemble(
         dates = exact or tests.repartition(wald["sequential_breakpoints"])
     else:
         dates = partitions[selected[rule] if isinstance(rule, str) else rule]
-    estimates = estimate(sample, tests.y, dates, tests.cov)
+    estimates = estimate(sample, tests.y, dates, tests.cov, plan.few_row_guard)
     res = BaiPerronResult(
         dependent=str(y.name),
         resid=pd.Series(estimates.fit.resid, y.index, name="resid", copy=True),

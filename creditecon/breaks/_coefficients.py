@@ -8,7 +8,7 @@ from .._stats.break_dates.regressors import BreakRegressors, Dates, RegimeFit
 from .._stats.leverage import few_row_status, guard_cov
 from .._stats.long_run.bartlett import newey_west_lags
 from ..core.arrays import BoolArray, FloatArray
-from ..core.results import ErrorStatus
+from ..core.results import ErrorStatus, unguarded
 from .wald._covariance import Covariance
 
 
@@ -74,7 +74,13 @@ def _guard(
     return status
 
 
-def estimate(sample: BreakRegressors, y: FloatArray, dates: Dates, cov: Covariance) -> Coefficients:
+def estimate(
+    sample: BreakRegressors,
+    y: FloatArray,
+    dates: Dates,
+    cov: Covariance,
+    few_row_guard: bool = True,
+) -> Coefficients:
     """Estimate the regression with breaks at ``dates``."""
     fit = sample.fit(y, dates)
     size, dropped = len(fit.kept), np.flatnonzero(~fit.kept)
@@ -99,5 +105,8 @@ def estimate(sample: BreakRegressors, y: FloatArray, dates: Dates, cov: Covarian
     variance = solver @ cov.of_fit(sample, fit) @ solver.T
     np.fill_diagonal(variance, np.abs(variance.diagonal()))  # an exact fit can round below zero
     identified = touched.sum(axis=1) == 0
-    status = _guard(sample, fit, cov, solver, variance, identified)
-    return Coefficients(fit, values, variance, free, identified, status)
+    guarded = variance.copy()
+    status = _guard(sample, fit, cov, solver, guarded, identified)
+    if not few_row_guard:
+        return Coefficients(fit, values, variance, free, identified, list(unguarded(status)))
+    return Coefficients(fit, values, guarded, free, identified, status)

@@ -39,7 +39,9 @@ def _intercept_first(frame: pd.DataFrame) -> tuple[list[str], np.ndarray]:
     return [names[k] for k in order], np.ascontiguousarray(rows[order])
 
 
-def _plan(rule: str | int, tests: str, weighted: Any, alpha: float, replications: int) -> Plan:
+def _plan(
+    rule: str | int, tests: str, alpha: float, replications: int, weighted: Any, guard: Any
+) -> Plan:
     """Settle what "auto" means, and refuse options that contradict each other."""
     if "lr" in (rule, tests) and not replications:
         raise InputError(
@@ -58,7 +60,9 @@ def _plan(rule: str | int, tests: str, weighted: Any, alpha: float, replications
             f"With bootstrap={replications} no test can reject at {alpha:g}. Use at least "
             f"{math.ceil(1 / alpha - 1 - 1e-9)} replications, or 0 for asymptotic p-values."
         )
-    return Plan(rule, alpha, tests != "lr", lr, check_choice("weighted", weighted, (True, False)))
+    weighted = check_choice("weighted", weighted, (True, False))
+    guard = check_choice("few_row_guard", guard, (True, False))
+    return Plan(rule, alpha, tests != "lr", lr, weighted, guard)
 
 
 class BaiPerron:
@@ -316,6 +320,7 @@ class BaiPerron:
         bandwidth: str | float = "auto",
         prewhiten: bool = True,
         regime_variances: bool | None = None,
+        few_row_guard: bool = True,
         bootstrap: str | int = "auto",
         alpha: float = 0.05,
         max_iter: int = 50,
@@ -350,6 +355,10 @@ class BaiPerron:
         regime_variances : bool, optional
             Whether each regime has its own error covariance. By default it does, unless
             ``cov_type`` is "unadjusted".
+        few_row_guard : bool
+            Widen the robust error of a term that rests on a few rows, such as a dummy for two
+            months, and withhold its p-value if it has no valid test. False gives the textbook ones,
+            except that a row which a term fits exactly still gets the average variance.
         bootstrap : "auto" or int
             The replications behind every p-value; 0 uses the asymptotic distributions. "auto" is
             999 up to 2,500 observations (1,000 with fixed regressors), and 0 above. The limits are
@@ -378,7 +387,7 @@ class BaiPerron:
         max_iter = check_int("max_iter", max_iter, 1)
         tests = check_choice("tests", tests, ("both", "lr", "wald"))
         replications, asymptotic = self._replications(bootstrap, cov, "lr" in (rule, tests))
-        plan = _plan(rule, tests, weighted, alpha, replications)
+        plan = _plan(rule, tests, alpha, replications, weighted, few_row_guard)
         settings = Bootstrap(replications, check_int("seed", seed), check_n_jobs(n_jobs), progress)
         if not replications:
             asymptotic += self._caveat(cov)

@@ -67,6 +67,19 @@ def test_partial_change_with_robust_errors_equals_statsmodels():
     assert res.sup_f[2].stat == pytest.approx(expected)
 
 
+def test_without_the_guard_a_dummy_for_two_rows_has_statsmodels_error_and_a_caution():
+    y, x, _ = data()
+    dummy = 1.0 * np.isin(np.arange(len(y)), [30, 31])[:, None]
+    model, options = ce.BaiPerron(y, x, fixed=dummy), {"cov_type": "robust", "bootstrap": 0}
+    guarded, res = model.fit(1, **options), model.fit(1, few_row_guard=False, **options)
+    peer = sm.OLS(y, oracle.design(sm.add_constant(x), dummy, res.breakpoints)).fit(cov_type="HC0")
+    assert_allclose(res.bse, peer.bse, rtol=1e-7)
+    assert_allclose(res.pvalues, peer.pvalues, atol=1e-9)
+    assert "few_row_guard=False leaves" in " ".join(str(res.summary()).split())
+    assert guarded.bse.iloc[-1] > res.bse.iloc[-1]
+    assert np.isnan(guarded.pvalues.iloc[-1])
+
+
 def test_a_constant_that_does_not_break():
     y, x, w = data()
     fixed = np.column_stack([w + 50, np.full(len(y), 2.0)])
