@@ -9,6 +9,7 @@ import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy.stats import chi2
+from statsmodels.iolib.summary2 import summary_col
 from statsmodels.stats import diagnostic
 from statsmodels.tsa.ardl import ARDL
 
@@ -102,6 +103,14 @@ def test_levels_form_matches_statsmodels_with_seasons_and_hold_back(yields):
 
 def ordinary(res, **options):
     return sm.OLS(*res._regression).fit(**options)
+
+
+@pytest.mark.parametrize("case", [1, 2, 3, 4, 5])
+def test_summary_col_shows_statsmodels_adjusted_r_squared(yields, case):
+    res = ce.ARDLBounds.from_formula("baa ~ aaa", yields[:60], order=2, case=case).fit(draws=99)
+    expected = ordinary(res).rsquared_adj
+    assert res.rsquared_adj == pytest.approx(expected)
+    assert f"R-squared Adj. {expected:.4f}" in summary_col([res]).as_text()
 
 
 @pytest.mark.parametrize(
