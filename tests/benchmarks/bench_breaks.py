@@ -50,17 +50,17 @@ def scaling():
     print(f"50,000 rows with HAC {hac:.2f} s; the process peaks at {megabytes:.0f} MB")
 
 
-def beside_tsecon(n, ours, repeats):
+def beside_tsecon(n, ours, repeats, turns=5):
     """Return our time and tsecon's, taking turns so that both meet the same load."""
     import tsecon
 
     data = sample(n)
     y, design = data["y"].to_numpy(), np.column_stack([np.ones(n), data[["x1", "x2"]]])
     peer = partial(tsecon.bai_perron, y, design, max_breaks=5, trim=0.15)
-    return np.median([[timed(ours, repeats)[0], timed(peer)[0]] for _ in range(5)], axis=0)
+    return np.median([[timed(ours, repeats)[0], timed(peer)[0]] for _ in range(turns)], axis=0)
 
 
-def plain_fit(n):
+def plain_fit(n, turns):
     data = sample(n)
     y, x = data["y"], data[["x1", "x2"]]
     model, options = ce.BaiPerron(y, x), {"cov_type": "unadjusted", "bootstrap": 0}
@@ -69,7 +69,7 @@ def plain_fit(n):
         "fit and input checks": lambda: ce.BaiPerron(y, x).fit(**options),
     }
     for name, run in runs.items():
-        ours, peer = beside_tsecon(n, run, 21)
+        ours, peer = beside_tsecon(n, run, 21, turns)
         print(
             f"{n:,} rows, {name}: {1000 * ours:.2f} ms; "
             f"tsecon {1000 * peer:.0f} ms, {peer / ours:.0f} times"
@@ -97,8 +97,8 @@ def main():
     whole_fit(sample(100), cov_type="hac", bootstrap=19)  # load the kernels
     if not quick:
         scaling()  # first, so that the peak memory is not the peer's
-        plain_fit(2179)
-    plain_fit(605)
+        plain_fit(2179, 5)
+    plain_fit(605, 51)  # a few milliseconds are easily disturbed
     default_fit()
 
 

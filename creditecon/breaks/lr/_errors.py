@@ -16,6 +16,7 @@ from ._kernels import gls_residuals, sums_of_squares
 
 _MEMORY = 0.9  # the weight of a squared innovation in the next row's variance
 _LEAST_VARIANCE = 0.01  # as a share of the mean
+_WANDERING = 1.28  # a one-sided 10% test: blocks that are too long do less harm than too short
 
 
 def _local_weights(innovations: FloatArray) -> FloatArray:
@@ -115,13 +116,21 @@ class ErrorModel:
         return gain * (sample.degrees_of_freedom(0) - breaks * sample.q) / breaks
 
 
-def block_errors(sieve: Sieve, q: int, rng: np.random.Generator, size: int) -> FloatArray:
-    """Draw series from the innovations, with random signs that hold over blocks of rows.
+def block_length(sample: BreakRegressors, innovations: FloatArray) -> int:
+    """Return how many rows share a random sign, given each innovation over its variance.
 
-    Blocks keep the dependence that the autoregression misses, such as a moving average or slopes
-    that wander. Too few of them cost power, the more so the more coefficients ``q`` can break.
+    Blocks keep the dependence that the autoregression misses, such as a moving average. Too few of
+    them cost power, the more so the more coefficients can break. A slope that wanders around a
+    stable mean needs longer ones, and shows as serial correlation in its scores.
     """
+    scores = sample.common[int(sample.constant) :] * innovations
+    products = scores[:, 1:] * scores[:, :-1]
+    wanders = (products.sum(axis=1) > _WANDERING * np.linalg.norm(products, axis=1)).any()
+    return math.ceil((2 if wanders else 1) * math.sqrt(sample.n / min(sample.q, 4)))
+
+
+def block_errors(sieve: Sieve, length: int, rng: np.random.Generator, size: int) -> FloatArray:
+    """Draw series from the innovations, with random signs that hold over blocks of rows."""
     n = len(sieve.innovations)
-    length = math.ceil(math.sqrt(n / min(q, 4)))
     blocks = (np.arange(n)[:, None] + rng.integers(length, size=size)) // length
     return sieve.series(np.take_along_axis(random_signs(rng, (n // length + 2, size)), blocks, 0))

@@ -12,7 +12,7 @@ from ..._stats.break_dates.search import BestDates, prove, search
 from ...core.arrays import FloatArray
 from ...core.hypothesis import HypothesisTest
 from .._bootstrap import Bootstrap, null_of, testable_regime
-from ._errors import ErrorModel, block_errors, pilot
+from ._errors import ErrorModel, block_errors, block_length, pilot
 
 _CHUNK = 125
 
@@ -74,7 +74,8 @@ def bootstrap_stretch(
     """Test no break in these rows against the numbers of breaks that ``alternatives`` have."""
     errors = ErrorModel.of(sample, y, *pilot(sample, y, alternatives), weighted)
     statistics = partial(errors.sup_lr, len(alternatives))
-    draw = partial(block_errors, errors.for_drawing(), sample.q)
+    sieve = errors.for_drawing()
+    draw = partial(block_errors, sieve, block_length(sample, sieve.innovations * errors.weights**2))
     draws = bootstrap.draws(statistics, sample, y, draw, stream, label, _CHUNK)
     return Stretch(errors, statistics(sample, sample.fit(y).resid[None])[0], draws)
 

@@ -10,7 +10,7 @@ from statsmodels.datasets import nile
 from statsmodels.regression.linear_model import OLS
 
 import creditecon as ce
-from creditecon.breaks.lr._errors import ErrorModel, _local_weights
+from creditecon.breaks.lr._errors import ErrorModel, _local_weights, block_length
 from tests.breaks.lr import oracle
 from tests.breaks.oracle import best_partition, design
 from tests.breaks.test_bootstrap import autoregression
@@ -53,6 +53,18 @@ def test_with_no_weights_or_lags_it_is_statsmodels_likelihood_ratio():
 def test_the_weights_match_their_definition():
     innovations = np.random.default_rng(0).standard_normal(200) * np.repeat([1, 0.01], 100)
     assert_allclose(_local_weights(innovations), oracle.local_weights(innovations))
+
+
+def test_blocks_are_longer_where_a_slope_wanders():
+    rng, lengths = np.random.default_rng(0), []
+    for _ in range(100):
+        x, slope = autoregression(rng, 200, 0.5), autoregression(rng, 200, 0.7)
+        noise = rng.standard_normal(200)
+        sample = ce.BaiPerron(noise, x)._sample
+        lengths.append([block_length(sample, errors) for errors in (noise, noise + x * slope)])
+    steady, wandering = np.transpose(lengths)
+    assert set(steady) | set(wandering) == {10, 20}
+    assert np.mean(steady == 20) < 0.2 and np.mean(wandering == 20) > 0.9
 
 
 @given(st.integers(0, 1000), st.sampled_from([1e-6, -3.0, 1e6]), st.booleans())
