@@ -1,7 +1,6 @@
 """Run the tests, choose the dates, and label the estimates."""
 
 import math
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,10 +38,12 @@ def _label(estimates: Coefficients, terms: Terms, shown: Terms, breaks: int) -> 
     names = [f"{term} (regime {j + 1})" for j in range(breaks + 1) for term in shown[0]]
     index = name_index(names + shown[1])
     mask = np.where(estimates.identified, 1.0, math.nan)[order]
-    params = pd.Series(estimates.values[order] * mask, index, name="estimate")
-    cov = estimates.cov[np.ix_(order, order)] * np.outer(mask, mask)
+    params = pd.Series(estimates.values[order] * mask, index, name="estimate", copy=False)
+    cov = pd.DataFrame(
+        estimates.cov[order][:, order] * mask * mask[:, None], index, index, copy=False
+    )
     status = tuple(estimates.status[term] for term in order)
-    return {"params": params, "cov": pd.DataFrame(cov, index, index), "_error_status": status}
+    return {"params": params, "cov": cov, "_error_status": status}
 
 
 def _warn_if_degenerate(res: BaiPerronResult) -> None:
@@ -54,10 +55,8 @@ def _warn_if_degenerate(res: BaiPerronResult) -> None:
             "regressor is constant or collinear with others. The dates and the fit are still the "
             "least-squares ones."
         )
-    if any(
-        np.mean(res._estimates.fit.resid[start:stop] ** 2) <= res._tests.sample.floor
-        for start, stop in pairwise(res._estimates.fit.edges)
-    ):
+    regimes = (res._estimates.fit.resid[rows] for rows in res._estimates.fit.regimes)
+    if any(resid @ resid <= len(resid) * res._tests.sample.floor for resid in regimes):
         warn(
             f"'{res.dependent}' is fitted exactly in at least one regime, so standard errors, "
             "tests and date intervals that rest on that regime's variance are not reliable."

@@ -58,7 +58,9 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """Decorate a function as ``numba.njit`` does. Division by zero follows NumPy."""
 
     def decorate(function: Any) -> Any:
-        compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        # No kernel is called through a C pointer, and the wrapper for one takes time to compile.
+        common = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        compiled = numba.njit(**common, **options)(function)
         # For a read-only install numba falls back to the user's cache folder. It raises only if
         # that is read-only too, and the kernel is then compiled in each process.
         with suppress(RuntimeError):

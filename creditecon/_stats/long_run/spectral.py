@@ -68,7 +68,7 @@ def smooth(series: FloatArray, weights: FloatArray, out: FloatArray) -> None:
             later[t] = total
 
 
-@kernel
+@kernel(inline="always")
 def spectral_sum(
     scores: FloatArray,
     coordinates: FloatArray,

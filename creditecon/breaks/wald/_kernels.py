@@ -19,7 +19,7 @@ UNADJUSTED, ROBUST, HAC = range(3)
 Settings = tuple[int, bool, bool, float]
 
 
-@kernel
+@kernel(inline="always")  # numba optimises a callee again at each level of nesting
 def moment_cov(
     basis: FloatArray, coordinates: FloatArray, resid: FloatArray, settings: Settings
 ) -> FloatArray:

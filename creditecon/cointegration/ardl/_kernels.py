@@ -108,7 +108,7 @@ def _cross_products(
             gram[a, b] = gram[b, a] = value
 
 
-@kernel
+@kernel(inline="always")
 def _load_largest(gram: FloatArray, columns: IntArray, work: FloatArray, out: FloatArray) -> None:
     """Write the matrix that `search_grid` starts from; its terms are the last of ``columns``."""
     count, size = len(columns), len(out)
@@ -134,7 +134,7 @@ def _load_largest(gram: FloatArray, columns: IntArray, work: FloatArray, out: Fl
         out[pivot, pivot] = -inverse
 
 
-@kernel
+@kernel(inline="always")
 def _test(work: FloatArray, last: int, k: int, tested: int, nobs: int, out: FloatArray) -> None:
     """Write F, t and F on x, from cross-products that end: tested terms, x, lagged y, Δy."""
     y = last - 1
