@@ -24,6 +24,7 @@ probabilities, at the paper's average Sharpe ratios.
 The paper takes its trades from FINRA's TRACE, which WRDS licenses, and the rest from Bloomberg.
 """
 
+import warnings
 from typing import Any
 
 import pandas as pd
@@ -184,7 +185,9 @@ def residual_spreads(paper: Replication, fits: dict[str, Any]) -> None:
         related & (slopes > 0),
         f"In {(related & (slopes > 0)).sum()} of 3 spreads, by tests that allow for persistence.",
     )
-    explained = 100 * fit.shares().loc[list(SERIES), "explained_share"]
+    with warnings.catch_warnings():  # the claim is about the paper's own slopes, in levels
+        warnings.filterwarnings("ignore", "No relation in levels", ce.CrediteconWarning)
+        explained = 100 * fit.shares().loc[list(SERIES), "explained_share"]
     paper.claim(
         "Default and illiquidity explain 70% or more of spreads",
         explained >= 70,

@@ -222,7 +222,7 @@ def decomposition_report(
     """
     require_decimals(result.residuals.spreads["observed"], LARGEST_MEDIAN_SPREAD)
     findings = [
-        _default_finding(result.shares()),
+        _default_finding(result.shares("supported")),
         *_relation_findings(result.evidence),
         *_size_findings(result),
         *_panel_findings(result),
@@ -272,7 +272,7 @@ def decomposition_report(
             [
                 "These are Okou et al.'s Eqs 21 and 22, for comparison with published work.",
                 tables.regression_table(result.regressions, "levels"),
-                tables.share_table(result.shares("levels"), "levels"),
+                tables.share_table(tables.mean_shares(result.components("levels")), "levels"),
                 Chart.draw(
                     "Residual spreads and their fit in levels",
                     *each_series(result.plot_residual, "levels"),

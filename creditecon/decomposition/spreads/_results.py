@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...cointegration import ARDLBoundsResult
 from ...core import plotting
+from ...core.errors import warn
 from ...core.options import check_choice
 from ...core.results import Result
 from ...core.tables import Table
@@ -204,7 +205,7 @@ class SpreadDecompositionResult(Result):
         Parameters
         ----------
         slopes : {"levels", "differences", "supported"}
-            As for `components`.
+            As for `components`. "levels" warns of ratings that show no relation in levels.
 
         Returns
         -------
@@ -216,13 +217,13 @@ class SpreadDecompositionResult(Result):
             mean unexplained part, and counting it as explained gives 100% whatever the model.
             ``outside_range`` flags a row with any share below 0 or above 100%.
         """
-        groups = self.components(slopes).groupby("rating", sort=False)
-        table = groups[["observed", *PARTS]].mean()
-        for part in PARTS:
-            table[f"{part}_share"] = table[part] / table["observed"]
-        table["explained_share"] = table["default_share"] + table["illiquidity_share"]
-        table["variance_share"] = 1 - groups["error"].var() / groups["observed"].var()
-        table["outside_range"] = tables.outside_range(table).any(axis=1)
+        table = tables.mean_shares(self.components(slopes))
+        doubtful = [name for name in table.index if not self._in_levels(name, "supported")]
+        if slopes == "levels" and doubtful:
+            warn(
+                f"No relation in levels was found for {', '.join(doubtful)}, so illiquidity shares "
+                "from slopes in levels may be spurious there. Compare shares('supported')."
+            )
         return table
 
     def plot(self, ax: Any = None, *, rating: str | None = None, slopes: str = "levels") -> Any:
@@ -279,7 +280,7 @@ class SpreadDecompositionResult(Result):
     def _tables(self) -> list[Table]:
         return [
             tables.evidence_table(self.evidence),
-            tables.share_table(self.shares("levels"), "levels"),
+            tables.share_table(tables.mean_shares(self.components("levels")), "levels"),
             tables.share_table(self.shares("differences"), "differences"),
             tables.regression_table(self.regressions, "levels"),
             tables.regression_table(self.differences, "differences"),
@@ -293,7 +294,8 @@ class SpreadDecompositionResult(Result):
 
 def share_notes(result: SpreadDecompositionResult) -> list[str]:
     """Name the shares outside 0 to 100%, under the supported slopes and under the paper's."""
-    supported, levels = (tables.name_outside(result.shares(s)) for s in ("supported", "levels"))
+    supported = tables.name_outside(result.shares("supported"))
+    levels = tables.name_outside(tables.mean_shares(result.components("levels")))
     found = {"the supported slopes": supported}
     found["the slopes in levels"] = [share for share in levels if share not in supported]
     listed = [f"With {slopes}: {'; '.join(names)}." for slopes, names in found.items() if names]

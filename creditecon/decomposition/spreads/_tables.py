@@ -34,6 +34,18 @@ def stacked(fits: Mapping[str, RegressionResult], key: str, alpha: float = 0.05)
     return pd.concat({name: fit.tidy(alpha) for name, fit in fits.items()}, names=[key, "term"])
 
 
+def mean_shares(components: pd.DataFrame) -> pd.DataFrame:
+    """Average each spread's parts over time, and give their shares of its mean."""
+    groups = components.groupby("rating", sort=False)
+    table = groups[["observed", *PARTS]].mean()
+    for part in PARTS:
+        table[f"{part}_share"] = table[part] / table["observed"]
+    table["explained_share"] = table["default_share"] + table["illiquidity_share"]
+    table["variance_share"] = 1 - groups["error"].var() / groups["observed"].var()
+    table["outside_range"] = outside_range(table).any(axis=1)
+    return table
+
+
 def outside_range(shares: pd.DataFrame) -> pd.DataFrame:
     """Mark the shares below 0 or above 100%. The intercept's is the rest of the explained one."""
     values = shares[list(_SHARES)]

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -136,6 +137,17 @@ def test_holm_matches_statsmodels_and_skips_tests_that_were_not_run():
     ours, run = holm(raw).to_numpy(), raw.notna().to_numpy()
     assert_allclose(ours[run], multipletests(raw.to_numpy()[run], method="holm")[1])
     assert np.isnan(ours[~run]).all()
+
+
+def test_shares_warn_of_slopes_in_levels_that_no_test_supports():
+    e = np.random.default_rng(0).standard_normal((2, 150))
+    bonds, series = one_rating(0.02 + 2e-4 * e[1].cumsum(), 5 + 0.2 * e[0].cumsum())
+    res = ce.SpreadDecomposition(bonds, Constant(), series).fit(bootstrap=199)
+    with pytest.warns(ce.CrediteconWarning, match="No relation in levels was found for BBB"):
+        res.shares()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        res.shares("supported"), res.summary()
 
 
 def test_a_level_relationship_is_found_and_its_slopes_are_used():
