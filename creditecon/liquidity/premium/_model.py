@@ -118,7 +118,8 @@ class LiquidityPremium:
             warn(
                 f"The median of '{spread}' is {median:g}, which looks like percent or basis "
                 "points, not decimals. Premia will be in the same unit, and shares are not "
-                "affected, but summaries and plots will mislabel them. Divide by 100 or 10,000."
+                "affected, but summaries and plots will mislabel them. Divide by 100 or 10,000, "
+                "or on the command line set --spread-unit."
             )
 
     def fit(

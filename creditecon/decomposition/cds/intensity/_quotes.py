@@ -75,7 +75,8 @@ def check_units(table: pd.DataFrame, frequencies: bool) -> list[str]:
         if typical > (0.6 if frequencies else 0.25):
             notes.append(
                 f"Column '{name}' has a median of {typical:g}, which is read as {typical:.0%}. If "
-                f"the {what} are in percent, divide them by 100."
+                f"the {what} are in percent, divide them by 100 "
+                f"(--{'edf' if frequencies else 'spread'}-unit percent)."
             )
     return notes[:1]
 

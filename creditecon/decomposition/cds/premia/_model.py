@@ -192,13 +192,13 @@ class CDSPremia:
             first = result.failures.iloc[0]
             warn(
                 f"{len(result.failures)} of {len(done)} firms failed, wholly or in part: see "
-                f".failures. The first is '{first.name}': {first['reason']}"
+                f".failures, or the report. The first is '{first.name}': {first['reason']}"
             )
         if len(result.notes):
             first = result.notes.iloc[0]
             warn(
-                f"{result.notes.index.nunique()} of {len(done)} firms need attention: see .notes. "
-                f"The first is '{result.notes.index[0]}': {first}"
+                f"{result.notes.index.nunique()} of {len(done)} firms need attention: see .notes, "
+                f"or the report. The first is '{result.notes.index[0]}': {first}"
             )
         return result
 

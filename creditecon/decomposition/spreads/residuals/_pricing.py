@@ -99,7 +99,7 @@ def residual_spreads(
     if (typical := observed.dropna().abs().median()) > LARGEST_MEDIAN_SPREAD:
         warn(
             f"The median of '{spread}' is {typical:g}, so it is probably in percent or basis "
-            "points. Give decimals: 0.012 for 120 bp."
+            "points. Give decimals, 0.012 for 120 bp, or on the command line set --spread-unit."
         )
     fitted = _evaluate(model, signature, inputs, observed, ended)
 
@@ -197,13 +197,14 @@ def _look_up(
             if alike := find_column(table, [name], "bonds"):
                 warn(
                     f"The column '{alike}' is not used, and {name} takes its default. To use "
-                    f"it, pass {name}='{alike}'."
+                    f"it, pass {name}='{alike}' (--column {name}={alike})."
                 )
             inputs[name], described[name] = parameter.default, f"{parameter.default} (the default)"
         else:
             raise InputError(
                 f"bonds has no column '{source}' for the model's argument {name}. Add it, or pass "
-                f"{name}= with a column's name or a number. Its columns are: {list_columns(table)}."
+                f"{name}= with a column's name (--column {name}=NAME) or a number "
+                f"(--set {name}=NUMBER). Its columns are: {list_columns(table)}."
             )
     return inputs, described
 
