@@ -66,6 +66,19 @@ def breusch_pagan(resid: FloatArray, design: FloatArray) -> HypothesisTest:
     return _chi_squared("Breusch-Pagan", "constant error variance", stat, drivers.shape[1] - 1)
 
 
+def variance_shifts(resid: FloatArray) -> bool:
+    """Whether one third of the sample has twice the variance of another, and not by chance.
+
+    The test is Brown and Forsythe's, at 1%, which fat tails do not mislead.
+    """
+    from scipy import stats
+
+    thirds = np.array_split(resid, 3)
+    if len(resid) < 12 or max(map(np.var, thirds)) <= 2 * min(map(np.var, thirds)):
+        return False
+    return bool(stats.levene(*thirds).pvalue <= 0.01)
+
+
 def jarque_bera(values: FloatArray) -> HypothesisTest:
     """Test skewness and kurtosis against the normal's. A constant series gives NaN."""
     from statsmodels.stats import stattools

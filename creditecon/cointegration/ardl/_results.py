@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._stats.diagnostics import variance_shifts
 from ...core.data.dates import label_at, period_unit
 from ...core.data.formula import FormulaSource
+from ...core.errors import warn
 from ...core.hypothesis import HypothesisTest, tabulate_tests
 from ...core.options import check_choice
 from ...core.results import RegressionResult, coefficient_table
@@ -100,7 +102,19 @@ class ARDLBoundsResult(ARDLRegression):
 
     @cached_property
     def _bounds(self) -> list[BoundsTest]:
-        return self._request.run()
+        tests = self._request.run()
+        if caution := self._variance_caution(tests[0]):
+            warn(caution)
+        return tests
+
+    def _variance_caution(self, f: BoundsTest) -> str:
+        """Doubt a rejection by the bounds alone, which a shift in the variance can cause."""
+        if f.bootstrap is not None or not f.rejects() or not variance_shifts(self.resid.to_numpy()):
+            return ""
+        return (
+            "The errors' variance changes over the sample, and the bounds can then reject far too "
+            "often. Confirm the verdict with fit(bootstrap=999)."
+        )
 
     @property
     def bounds_f(self) -> BoundsTest:
@@ -389,7 +403,7 @@ class ARDLBoundsResult(ARDLRegression):
             facts["Lags of"] = ", ".join(self._sample.order_names)
         symmetry = [test for tests in self.symmetry.values() for test in tests.values()]
         warning = self._feedback.reading if self.weak_exogeneity.rejects() else ""
-        notes = self.conclusion
+        notes = f"{self.conclusion} {self._variance_caution(self.bounds_f)}".strip()
         if self.cov_type != "unadjusted":
             notes += " These statistics use the classical covariance, to which the bounds apply."
         errors = f"Standard errors: {self.cov_type}."

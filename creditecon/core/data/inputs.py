@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -36,9 +37,12 @@ def as_table(data: Any, name: str = "data") -> pd.DataFrame:
         except ValueError as error:
             raise InputError(f"{name} cannot be made into a table: {error}.") from error
     else:
+        remedy = (
+            " Read a file with creditecon.read_table." if isinstance(data, str | PathLike) else ""
+        )
         raise InputError(
             f"{name} must be a table with named columns (pandas or Polars); "
-            f"got {type(data).__name__}."
+            f"got {type(data).__name__}.{remedy}"
         )
     if table.columns.has_duplicates:
         twice = table.columns[table.columns.duplicated()][0]

@@ -58,11 +58,13 @@ def _run(study: Study, source: str | None) -> tuple[Level, dict[str, Part]]:
         parts[title] = _attempt(title, lambda: section(*arguments))
         return parts[title].results
 
-    batteries = integration.run_batteries(study)
-    orders = {name: tests.order for name, tests in batteries.results.items()}
+    batteries = integration.run_batteries(Level(study))
     add("Data", description.section, study, source)
-    results = dict(add("Long-run stability", stability.section, study, orders))
+    results = dict(add("Long-run stability", stability.section, study, batteries.orders))
     level = Level(study, results.get("stability"))
+    if len(level.outlier_rows):  # one can make a series that wanders pass for stationary
+        batteries = integration.run_batteries(level)
+    orders = batteries.orders
     add("Order of integration", integration.section, level, batteries)
     results |= add("Structural breaks (Bai-Perron)", breaks.section, level, orders)
     results |= add("ARDL-ECM and bounds tests", ardl.section, level, orders)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._stats.break_dates.regressors import Dates
+from ..._stats.irregular import outliers
 from ...cointegration import LongRunStabilityResult
 from ...core.arrays import IntArray
 from ...core.hypothesis import HypothesisTest
@@ -44,7 +45,8 @@ class Level:
     @property
     def explains_little(self) -> bool:
         """Whether y is mostly its own deviation, so that it would revert with any regressor."""
-        return bool(self.fit and self.fit.resid.var() > _MOSTLY * self.study.sample.y.var())
+        y = self.cleaned(self.study.sample.table)[self.study.y]
+        return bool(self.fit and self.fit.resid.var() > _MOSTLY * y.var())
 
     @property
     def noun(self) -> str:
@@ -58,12 +60,17 @@ class Level:
 
     @property
     def mixed_evidence(self) -> str:
-        """The sentence for a test that finds reversion where the verdict does not."""
+        """The sentence for a model that keeps outliers, and finds more than the verdict does."""
         if "outliers" in self.caveats:
             return (
                 "The verdict on stability does not find that, perhaps since it leaves out outliers."
             )
         return "That is more than the verdict on stability finds, so the evidence is mixed."
+
+    @property
+    def outlier_note(self) -> str:
+        """A sentence, with a space before it, for tests that run on `adjusted`."""
+        return " These tests leave out the verdict's outliers." if len(self.outlier_rows) else ""
 
     def test(self, key: str) -> HypothesisTest:
         """Return one of the verdict's tests: of the gap itself, if the verdict rests on those."""
@@ -84,11 +91,30 @@ class Level:
         """The positions, among the tested rows, of those that the verdict leaves out."""
         return np.flatnonzero(self.study.adjusted.index.isin(self.fit.outliers if self.fit else []))
 
+    def cleaned(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Take the verdict's outliers out of a table of the tested rows, or of all rows."""
+        study, rows = self.study, self.outlier_rows
+        if not len(rows):
+            return table
+        if len(table) > len(study.sample.y):
+            rows = study.thinned.rows[rows]
+        table = _without_rows(table, rows, [study.y, *study.regressors])
+        for name in study.sample.names("lag"):  # a lag has them in other rows
+            table[name] -= outliers(table[name].to_numpy())
+        return table
+
+    @cached_property
+    def adjusted(self) -> pd.DataFrame:
+        """`Study.adjusted`, less the outliers too."""
+        return self.cleaned(self.study.adjusted)
+
     def _refined(self, rough: Dates, shortest: int) -> Dates:
         study = self.study
-        table = study.whole.table if study.thinned.note else study.adjusted
-        outliers = study.thinned.rows[self.outlier_rows]
-        table = without_rows(table, outliers, [study.y, *study.regressors])
+        table = self.adjusted
+        if study.thinned.note:  # the verdict has not seen the outliers of rows that were not tested
+            table = self.cleaned(study.whole.table)
+            for name in [study.y, *study.regressors]:
+                table[name] -= outliers(table[name].to_numpy())
         x = study.long_run_terms(table).to_numpy(float)
         return refine(table[study.y].to_numpy(), x, rough, shortest)
 
@@ -135,7 +161,7 @@ class Level:
         Both take the series at their average in the new regime, and dummies at their usual value.
         """
         assert self.fit is not None
-        sample, terms = self.study.sample, self.study.long_run_terms(self.study.adjusted)
+        sample, terms = self.study.sample, self.study.long_run_terms(self.adjusted)
         fitted, slopes = self.fit.fittedvalues, self.fit.regime_params[terms.columns].fillna(0)
         edges, moves = (*self.fit.breakpoints, len(terms)), []
         for j, (start, stop) in enumerate(pairwise(edges)):
@@ -159,16 +185,16 @@ class Level:
     @property
     def adds_steps(self) -> bool:
         """Whether the later models get `shift_terms`."""
-        return not self.shift_terms().empty
+        return not self.shift_terms(self.study.sample.table).empty
 
-    def shift_terms(self, lagged: bool = False) -> pd.DataFrame:
+    def shift_terms(self, table: pd.DataFrame, lagged: bool = False) -> pd.DataFrame:
         """Return for each shift a dummy that is 1 until it, and its products with the series.
 
         The coefficients on the series themselves are then those of the last regime. A model of
         changes needs the series ``lagged``: a current level would give away the current change.
         """
         study, terms = self.study, {}
-        whole = study.long_run_terms(study.sample.table)
+        whole = study.long_run_terms(table)
         sloped = whole.drop(columns=study.sample.names("fixed"))
         sloped = sloped.shift().bfill() if lagged else sloped
         for position, date in zip(self.positions, self.dates, strict=True):
@@ -199,7 +225,7 @@ def independent(added: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
     return added.loc[:, ~dependent_columns(design)[1 + given.shape[1] :]]
 
 
-def without_rows(table: pd.DataFrame, rows: IntArray, columns: list[str]) -> pd.DataFrame:
+def _without_rows(table: pd.DataFrame, rows: IntArray, columns: list[str]) -> pd.DataFrame:
     """Replace these rows of these columns by a line between their neighbours."""
     time, table = np.arange(len(table)), table.copy()
     for name in columns:

@@ -16,6 +16,7 @@ from .words import figure
 
 _DEVIATION = "the deviation from the long-run relation"
 _CALENDARS = {4: "Q", 12: "M"}
+_WILD = 4  # times the distance that nine changes in ten stay within: 6.6 normal deviations
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +28,17 @@ class Seasons:
     requested: bool
 
     def pattern(self, series: pd.Series) -> pd.Series:
-        """Estimate the pattern from the changes, so that a unit root does not disturb it."""
+        """Estimate the pattern from the changes, so that a unit root does not disturb it.
+
+        A wild change, at a mistyped value or a large shift, counts as its season's median.
+        """
         dummies = seasonal_dummies(self.period or None, series.index)
-        steps = np.column_stack([np.diff(dummies, axis=0), np.ones(len(series) - 1)])
-        coef = np.linalg.lstsq(steps, np.diff(series), rcond=None)[0][:-1]
+        changes = pd.Series(np.diff(series))
+        usual = changes.groupby(changes.index % self.period).transform("median")
+        distance = (changes - usual).abs()
+        changes = changes.where(distance <= _WILD * distance.quantile(0.9), usual)
+        steps = np.column_stack([np.diff(dummies, axis=0), np.ones(len(changes))])
+        coef = np.linalg.lstsq(steps, changes, rcond=None)[0][:-1]
         return pd.Series(dummies.to_numpy(float) @ coef, series.index)
 
     def swing(self, series: pd.Series) -> str:

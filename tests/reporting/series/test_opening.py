@@ -78,7 +78,8 @@ def test_a_test_of_symmetry_that_rejects_is_not_passed_over(data_dir):
     report = checked(ce.report(data, "gz_spread ~ 1", bootstrap=199))
     assert report.results["mtar"].symmetry.rejects()
     assert "no evidence that the two speeds differ" not in " ".join(report.findings)
-    assert answer(report, "symmetric")["Answer"] != "No evidence against it"
+    assert report.results["without_outliers"]["mtar"].params["rho_above"] > 0
+    assert "absent just after gz_spread has risen" in answer(report, "symmetric")["Answer"]
 
 
 @pytest.mark.parametrize(
@@ -139,6 +140,43 @@ def test_a_mistyped_value_is_named_and_does_not_pass_for_fast_reversion():
     assert 2 <= numbers("halves in about #", report.abstract)[0] <= 7  # the truth is 4.3
 
 
+@pytest.mark.parametrize(
+    ("formula", "make", "column"),
+    [
+        ("y ~ 1", lambda rng, x: 5 + ar(rng, 0.5) + 3 * (np.arange(N) % 12 == 11), "y"),
+        ("y ~ 1", lambda rng, x: x, "y"),
+        ("y ~ x", lambda rng, x: x + ar(rng, 0.5) + 6 * LATE, "x"),
+        ("y ~ x + lag(y, 1)", lambda rng, x: x + ar(rng, 0.5), "y"),
+    ],
+    ids=["seasonal level", "walk", "regressor of a shifting relation", "lagged"],
+)
+def test_a_value_that_is_set_aside_changes_nothing_else(formula, make, column):
+    clean = run(make, formula)
+    data = clean.results["data"].reindex(columns=["y", "x"])
+    clean = ce.report(data, formula, bootstrap=99)
+    data.loc["1986-06-01", column] = -999
+    report = ce.report(data, formula, bootstrap=99)
+    assert "outlying value at 1986-06 was set aside" in report.abstract
+    for key, facts in {
+        "integration": lambda tests: [own.order for own in tests.values()],
+        "stability": lambda fit: (fit.verdict, fit.breakpoints),
+        "breaks": lambda fit: (fit.nobs, fit.breakpoints),
+        "kejriwal_perron": lambda fit: fit and fit.breakpoints,
+    }.items():
+        assert facts(report.results.get(key)) == facts(clean.results.get(key))
+    for pattern in ("level of about #", "# higher in December", "ranging from # to #", "y at # in"):
+        if re.search(pattern.replace("#", r"\S+"), clean.abstract):
+            expected = numbers(pattern, clean.abstract)
+            assert numbers(pattern, report.abstract) == pytest.approx(expected, abs=0.1)
+    assert all(ax.get_ylim()[0] > -100 for ax in report.chart.figure.axes)
+
+
+def test_a_large_shift_does_not_move_the_seasonal_peak():
+    season = 3 * (np.arange(N) % 12 == 11)
+    report = run(lambda rng, x: 0.3 * ar(rng, 0.5) + season + 200 * LATE)
+    assert numbers("# higher in December", report.abstract) == pytest.approx([3], abs=0.4)
+
+
 def test_a_shift_beyond_the_trim_is_not_misdated_in_silence():
     report = run(lambda rng, x: rng.normal(size=N) + 3 * (np.arange(N) >= 264))
     assert re.search("after (2001-1[12]|2002-01) fits better", report.abstract)  # truly 2001-12
@@ -158,6 +196,7 @@ def test_rises_and_falls_get_their_own_effects():
 def test_a_long_sample_is_tested_by_the_month_and_dated_by_the_day():
     rng, days = np.random.default_rng(0), pd.bdate_range("1962", periods=13_000)
     y = 0.5 * rng.normal(size=len(days)) + 5 * (days > "1987-10-14")
+    y[days == "1988-02-10"] = -9999  # mistyped, on a day that is not tested
     report = checked(ce.report(pd.DataFrame({"y": y}, days), "y ~ 1", bootstrap=39))
     assert "after 1987-10-14" in report.abstract
     assert "last value of each month" in " ".join(report.findings)

@@ -33,7 +33,7 @@ def _adjusters(level: Level, speeds: pd.DataFrame, effects: list[Effect]) -> tup
     if others := [name for name in responding.index if name not in closing]:
         verb = "respond" if len(others) > 1 else "responds"
         text += f"; {join(others)} {verb} to a gap without closing it"
-    pvalue = speeds.loc[closing or [y], "pvalue"].max()
+    pvalue = speeds.loc[closing or others or [y], "pvalue"].max()
     if closing:
         clause = f"with {join(closing)} doing the adjusting"
     else:
@@ -42,17 +42,20 @@ def _adjusters(level: Level, speeds: pd.DataFrame, effects: list[Effect]) -> tup
 
 
 def _asymmetry(level: Level, fit: ThresholdResult) -> str:
-    """Describe the regime that lies away from zero, as faster or slower than the other."""
+    """Describe the return in the regime that lies away from zero, against the other."""
     threshold, y = fit.thresholds[0], level.study.y
     high = threshold >= 0
-    faster = (fit.params["rho_above"] < fit.params["rho_below"]) == high
+    own, other = fit.params[["rho_above", "rho_below"] if high else ["rho_below", "rho_above"]]
+    pace = "faster" if own < other else "slower"
+    if min(own, other) < 0 <= max(own, other):  # one regime does not return at all
+        pace = "found only" if own < other else "absent"
     size = f"more than {figure(abs(threshold), 2)}"
     if fit.kind == "tar":
         condition = f"when {y} is {size} {'above' if high else 'below'} its long-run level"
     else:
         against = " against its long-run level" if level.study.regressors else ""
         condition = f"just after {y} has {'risen' if high else 'fallen'} by {size}{against}"
-    return f"{'faster' if faster else 'slower'} {condition}"
+    return f"{pace} {condition}"
 
 
 def _symmetry(level: Level, fit: ThresholdResult, fits: Fits) -> tuple[str, Answer]:

@@ -18,7 +18,7 @@ _UNSHIFTED = {"color": plotting.ACCENT, "linewidth": 0.8, "zorder": 1.5}
 def _long_run_level(level: Level) -> pd.Series:
     """Return the fitted level on every row of the whole sample, or NaN if there is no fit."""
     study, fit = level.study, level.fit
-    table = study.whole.table
+    table = level.cleaned(study.whole.table)
     if fit is None:
         return pd.Series(np.nan, table.index)
     if not study.thinned.note:
@@ -43,7 +43,8 @@ def _first_relation(level: Level) -> pd.Series | None:
     if study.split or study.sample.names("trend", "fixed"):
         return None
     first = level.fit.regime_params.iloc[0]
-    carried = first["const"] + study.whole.x[study.regressors] @ first[study.regressors]
+    x = level.cleaned(study.whole.table)[study.regressors]
+    carried = first["const"] + x @ first[study.regressors]
     return carried.where(np.arange(len(carried)) >= level.positions[0])
 
 
@@ -62,6 +63,12 @@ def _mark_shifts(ax: Any, level: Level, time: Any, named: bool) -> None:
                 color=plotting.ACCENT,
                 bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
             )
+
+
+def _fit_axis(ax: Any, usual: pd.Series, margin: float) -> None:
+    """Limit the axis to the ``usual`` values, so that an outlier does not flatten them."""
+    low, high = usual.min(), usual.max()
+    ax.set_ylim(low - margin * (high - low), high + margin * (high - low))
 
 
 def _caption(level: Level, related: bool) -> str:
@@ -86,7 +93,8 @@ def _caption(level: Level, related: bool) -> str:
 def story_chart(level: Level, related: bool) -> Chart:
     """Plot y against its long-run level and, for a relation, the gap."""
     y, fitted = level.study.whole.y, _long_run_level(level)
-    time = plotting.time_axis(y.index)
+    time, clean = plotting.time_axis(y.index), level.cleaned(level.study.whole.table)[y.name]
+    flattened = np.ptp(y) > 2 * np.ptp(clean)
     established = level.reverts and (related or not level.study.regressors)
 
     def levels(ax: Any) -> None:
@@ -100,6 +108,8 @@ def story_chart(level: Level, related: bool) -> Chart:
             ax.plot(time, earlier.to_numpy(), label="Had it not shifted", **_UNSHIFTED)
         _mark_shifts(ax, level, time, named=True)
         ax.margins(y=0.12)
+        if flattened:
+            _fit_axis(ax, pd.concat([clean, fitted]), 0.12)
         plotting.legend(ax)
 
     def gap(ax: Any) -> None:
@@ -107,8 +117,11 @@ def story_chart(level: Level, related: bool) -> Chart:
         ax.axhline(0, **plotting.GUIDE)
         _mark_shifts(ax, level, time, named=False)
         ax.set_ylabel("Gap")
+        if flattened:
+            _fit_axis(ax, clean - fitted, 0.05)
         ax.get_gridspec().set_height_ratios([2, 1])
 
+    caption = _caption(level, related) + (" Outliers run off the chart." if flattened else "")
     if level.study.regressors and level.fit:
-        return Chart.draw(_caption(level, related), levels, gap, height=4.2)
-    return Chart.draw(_caption(level, related), levels)
+        return Chart.draw(caption, levels, gap, height=4.2)
+    return Chart.draw(caption, levels)

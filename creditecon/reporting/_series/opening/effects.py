@@ -118,8 +118,8 @@ def _sizes(effect: Effect) -> str:
         ordered = sorted(effect.slopes, key=lambda slope: slope.estimate)
         sizes = " to ".join(dict.fromkeys([ordered[0].size, ordered[-1].size]))
         readings = {slope.against_one for slope in effect.slopes}
-        agreed = len(readings) == 1 and ordered[0].estimate > 0
-        return f"{sizes} throughout" + (f" ({last.against_one})" if agreed else "")
+        agreed = f"; {last.against_one}" if len(readings) == 1 and ordered[0].estimate > 0 else ""
+        return f"{sizes} (no clear change between regimes{agreed})"
     return f"{first.size} ({last.against_one})" if last.estimate > 0 else first.size
 
 
@@ -162,6 +162,7 @@ def _answers(level: Level, effect: Effect) -> list[Answer]:
         else f"{s.size} (95% interval {figure(s.low)} to {figure(s.high)})"
         for s in effect.slopes
     )
+    sizes += " (no clear change)" if several and effect.clear and not effect.changes else ""
     lead = "" if effect.clear else "None clear: "
     lead = lead if level.reverts else f"If related: {lead.lower()}"
     answers = [Answer(f"Long-run effect of {effect.name}?", lead + sizes, last.zero)]

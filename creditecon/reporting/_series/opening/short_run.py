@@ -35,7 +35,7 @@ def point(level: Level, fit: BaiPerronResult | None) -> Point:
     dates = [break_row(fit, position) for position in fit.breakpoints]
     text = f"Yes, after {join(dates)}" if dates else "No sign of it"
     if not dates and fit.selected["sequential"]:
-        text = "Unclear: only Bai and Perron's Wald tests say so"
+        text = "Unclear: not by the main test, but by Bai and Perron's Wald tests"
     if on_levels(study, fit):
         question = "Does a second test find a break?"
         return Point("", [Answer(question, text, fit.lr.udmax)])

@@ -9,7 +9,7 @@ from ...document._opening import Answer
 from ..level import Level
 from ..part import ALPHA, join
 from ..sections.breaks import on_levels
-from ..sections.threshold.fits import supported
+from ..sections.threshold.fits import quoted, supported
 from ..words import capitalised, figure
 from .point import Point
 
@@ -31,7 +31,7 @@ def _steps(level: Level) -> str:
 
 def _trend(level: Level, results: dict[str, Any]) -> str:
     """Write " of +0.1 a year", from the threshold model's relation if it has a trend."""
-    long_run = results["tar"].long_run["estimate"] if "tar" in results else {}
+    long_run = quoted(results)["TAR"].long_run["estimate"] if "tar" in results else {}
     if "trend" not in long_run or not (level.adds_trend or level.study.sample.trend == "ct"):
         return ""
     per_year = {"week": 52.18, "month": 12, "quarter": 4}.get(level.study.unit)
@@ -41,9 +41,10 @@ def _trend(level: Level, results: dict[str, Any]) -> str:
 
 def _usual_level(level: Level) -> float:
     """Return the mean of y, over the rows where every dummy is 0 if there are such rows."""
-    sample = level.study.whole
+    sample = level.study.sample
+    y = level.cleaned(sample.table)[level.study.y]
     off = (sample.x[sample.names("fixed")] == 0).all(axis=1)
-    return float((sample.y[off] if off.any() else sample.y).mean())
+    return float((y[off] if off.any() else y).mean())
 
 
 def _sign(level: Level, results: dict[str, Any]) -> str:
@@ -90,8 +91,9 @@ def _shifting(level: Level, related: bool) -> str:
 def _drifting(level: Level, results: dict[str, Any]) -> str:
     given = f", given {join(level.study.regressors)}," if level.study.regressors else ""
     return (
-        f"The level of {level.study.y}{given} does not stay put, but the data cannot tell a steady "
-        f"trend{_trend(level, results)} from shifts {_steps(level)}"
+        f"The level of {level.study.y}{given} does not stay put, and either follows a steady "
+        f"trend{_trend(level, results)} or moves in steps {_steps(level)}: the data cannot tell "
+        "which"
     )
 
 
@@ -112,6 +114,8 @@ def dissenters(results: dict[str, Any]) -> list[str]:
 def _not_reverting(level: Level, results: dict[str, Any]) -> str:
     y, x = level.study.y, join(level.study.regressors)
     slowly = f"by less than 10% a {level.study.unit}"
+    keep_outliers = set(dissenters(results)) - {"Engle-Granger", "Gregory-Hansen"}
+    misled = ", perhaps misled by outliers" if keep_outliers and level.outlier_note else ""
     doubly = [name for name, tests in results["integration"].items() if tests.order == "I(2)"]
     if doubly:
         return (
@@ -125,7 +129,7 @@ def _not_reverting(level: Level, results: dict[str, Any]) -> str:
         main = f"that any return is {slowly}" if level.verdict == "unit_root" else "no clear return"
         return (
             f"The tests disagree on whether {y} {what}: the main one finds {main}, while "
-            f"{len(dissenters(results))} others do find one"
+            f"{len(dissenters(results))} others do find one{misled}"
         )
     elif level.verdict == "inconclusive":
         choice = f"has a long-run relation with {x}" if x else "returns to a level"
@@ -136,7 +140,7 @@ def _not_reverting(level: Level, results: dict[str, Any]) -> str:
         text = f"No lasting level is found in {y}: it wanders, or returns {slowly}"
     if others := dissenters(results):
         count = "other tests find" if len(others) > 1 else "one other test finds"
-        text += f", though {count} that {'the gap closes' if x else 'it returns'}"
+        text += f", though {count} that {'the gap closes' if x else 'it returns'}{misled}"
     return text
 
 
@@ -161,6 +165,8 @@ def hedges(level: Level, related: bool, results: dict[str, Any]) -> list[str]:
     clauses = []
     if "trend" in level.caveats and level.verdict != "trend_or_shifts":
         clauses.append("a steady trend fits about as well")
+    if level.verdict == "shifts" and not level.test("shift").rejects(ALPHA / 2):
+        clauses.append("the evidence of a shift is modest")
     if "negative_ma" in level.caveats:
         clauses.append("a wandering series measured with noise could look the same")
     if level.beyond_trim:
@@ -228,8 +234,9 @@ def point(level: Level, related: bool, results: dict[str, Any]) -> Point:
 
 def course(level: Level) -> str:
     """Describe a series that has no level to quote."""
-    y, study = level.study.whole.y, level.study
-    typical = figure(float(np.abs(np.diff(study.sample.y)).mean()), 2)
+    study = level.study
+    y, tested = (level.cleaned(rows.table)[study.y] for rows in (study.whole, study.sample))
+    typical = figure(float(np.abs(np.diff(tested)).mean()), 2)
     first, last, low, high = map(level.amount, (y.iloc[0], y.iloc[-1], y.min(), y.max()))
     return (
         f"Over the sample {study.y} goes from {first} to {last}, ranging from {low} to {high}, "

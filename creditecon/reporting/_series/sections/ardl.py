@@ -143,7 +143,7 @@ def _fixed_terms(level: Level) -> pd.DataFrame:
 
     The first row of each new regime gets a dummy too: its jump would pass for fast adjustment.
     """
-    study, shifts = level.study, level.shift_terms(lagged=True)
+    study, shifts = level.study, level.shift_terms(level.study.sample.table, lagged=True)
     terms = pd.concat([study.sample.x[study.sample.names("fixed")], shifts], axis=1)
     jumps = {
         f"first row after {date}": shifts[f"until {date}"].diff().abs().fillna(0)

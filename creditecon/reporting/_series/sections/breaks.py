@@ -109,7 +109,7 @@ def section(level: Level, orders: dict[str, Any]) -> Part:
     """Test levels if every series looks stationary, and otherwise differences."""
     study, sample = level.study, level.study.sample
     levels, why, doubtful = _form(level, orders)
-    table = study.adjusted
+    table = level.adjusted
     # The difference of a trend is the constant.
     breaking = sample.names("series", "lag", "trend") if levels else sample.names("series", "lag")
     y, x, fixed = (
@@ -132,7 +132,7 @@ def section(level: Level, orders: dict[str, Any]) -> Part:
         subject = f"the regression of {study.y} on {join(regressors)}, in {form}"
     else:
         subject = f"the mean of {study.y}" if levels else f"the mean change in {study.y}"
-    cautions = []
+    cautions = [level.outlier_note.strip()] if level.outlier_note else []
     if not levels:
         cautions.append(
             "In differences they test the short-run coefficients, not the level or the long-run "

@@ -37,13 +37,15 @@ def _rows(level: Level, results: dict[str, Any]) -> tuple[list[Row], str]:
         results.get("ardl"),
         results.get("breaks"),
     )
-    if ardl and ardl.verdict_at(ALPHA) == "level_relationship":
+    estimated = level.verdict in ("stable", "shifts")
+    misled = estimated and "outliers" in level.caveats  # the ARDL model keeps them
+    if ardl and ardl.verdict_at(ALPHA) == "level_relationship" and not misled:
         rows = [row for name in names for row in _from_ardl(level, ardl, name)]
         return rows, (
             "From the ARDL model. The long-run effect, of a dummy that stays on, is its "
             "coefficient over minus the speed of adjustment, with the delta method's error."
         )
-    if level.fit and level.verdict in ("stable", "shifts"):
+    if level.fit and estimated:
         params, bse = level.fit.regime_params, level.fit.regime_bse
         rows = [
             (name, span or "on average", params[name].iloc[j], bse[name].iloc[j])

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -104,10 +104,15 @@ class Batteries(NamedTuple):
     differences: dict[str, dict[str, tuple[HypothesisTest, float]]]
     results: dict[str, Integration]
 
+    @property
+    def orders(self) -> dict[str, Any]:
+        return {name: tests.order for name, tests in self.results.items()}
 
-def run_batteries(study: Study) -> Batteries:
+
+def run_batteries(level: Level) -> Batteries:
     """Test every series."""
-    table = study.adjusted[[study.y, *study.regressors]]
+    study = level.study
+    table = level.adjusted[[study.y, *study.regressors]]
     levels, differences = {}, {}
     for name in track(
         table, table.shape[1], "Unit-root tests" if study.settings.progress else None
@@ -129,12 +134,12 @@ def _trend(study: Study) -> Literal["c", "ct"]:
     return "ct" if study.sample.trend == "ct" else "c"
 
 
-def _bootstrapped(study: Study) -> dict[str, UnitRootResult]:
-    options, fits = study.options, {}
+def _bootstrapped(level: Level) -> dict[str, UnitRootResult]:
+    study, options, fits = level.study, level.study.options, {}
     for name in [study.y, *study.regressors]:
         with suppress(InputError):  # the finding already says if a series hardly varies
             fits[name] = UnitRoot(
-                study.adjusted[name],
+                level.adjusted[name],
                 trend=_trend(study),
                 lags=options.lags,
                 max_lags=options.max_lags,
@@ -201,7 +206,7 @@ def section(level: Level, batteries: Batteries) -> Part:
     """Set out the tests, and add those of `UnitRoot`."""
     sample, (levels, differences, results) = level.study.sample, batteries
     trending, most = sample.trend == "ct", unitroot.MOST_ROWS_FOR_BREAK_TEST
-    fits = _bootstrapped(level.study)
+    fits = _bootstrapped(level)
     break_note = (
         "Zivot-Andrews allows a trend and one shift in level."
         if len(sample.y) <= most
@@ -233,7 +238,7 @@ def section(level: Level, batteries: Batteries) -> Part:
             _table("first differences", differences, "Each test has a constant."),
             *([_bootstrap_table(fits)] if fits else []),
         ],
-        [" ".join([*sentences, *_reconciled(level, results, fits)])],
+        [" ".join([*sentences, *_reconciled(level, results, fits)]) + level.outlier_note],
         {"integration": results, "unit_roots": fits},
         citations.INTEGRATION + citations.BOOTSTRAP_UNIT_ROOTS,
     )

@@ -18,12 +18,12 @@ from ..study import Study
 from ..words import capitalised
 
 
-def _engle_granger(study: Study) -> HypothesisTest:
+def _engle_granger(level: Level) -> HypothesisTest:
     from arch.unitroot.cointegration import engle_granger
 
-    sample = study.sample
-    table = study.long_run_terms(study.adjusted).drop(columns=sample.names("trend"))
-    table.insert(0, study.y, study.adjusted[study.y])
+    study, sample = level.study, level.study.sample
+    table = study.long_run_terms(level.adjusted).drop(columns=sample.names("trend"))
+    table.insert(0, study.y, level.adjusted[study.y])
     scaled = ((table - table.mean() * sample.intercept) / table.std()).to_numpy()
     return arch_test(
         "Engle-Granger t",
@@ -32,15 +32,16 @@ def _engle_granger(study: Study) -> HypothesisTest:
     )[0]
 
 
-def _published(study: Study, trim: float) -> tuple[dict[str, Any], list[str]]:
+def _published(level: Level, trim: float) -> tuple[dict[str, Any], list[str]]:
     """Return the published tests of a relation that can be run, and why the others cannot."""
-    y, x = study.adjusted[study.y], study.long_run_terms(study.adjusted)
+    study = level.study
+    y, x = level.adjusted[study.y], study.long_run_terms(level.adjusted)
     results: dict[str, Any] = {}
     refusals = []
     if study.sample.names("fixed") or study.split:
         refusals.append("Engle-Granger's tables do not cover dummies or split regressors.")
     else:
-        results["engle_granger"] = _engle_granger(study)
+        results["engle_granger"] = _engle_granger(level)
     models: dict[str, Callable[[], Any]] = {
         "Gregory-Hansen": lambda: GregoryHansen(y, x, lags=study.options.lags, trim=trim),
         "Kejriwal-Perron": lambda: KejriwalPerron(y, x, trim=trim, max_breaks=2),
@@ -91,7 +92,7 @@ def _compare_reversion(level: Level, results: dict[str, Any]) -> list[str]:
     elif level.verdict == "shifts" and linear and not linear.rejects(ALPHA):
         sentences.append("Engle-Granger allows no shift, and a shift hides reversion from it.")
     elif level.fit and not level.reverts and ayes:
-        sentences.append(level.mixed_evidence)
+        sentences.append("That is more than the verdict finds, so the evidence is mixed.")
     return sentences
 
 
@@ -229,11 +230,11 @@ def section(study: Study, orders: dict[str, Any]) -> Part:
     if not study.regressors:
         return part
 
-    published, refusals = _published(study, trim)
+    published, refusals = _published(level, trim)
     nulls = (
         "The null hypothesis of Engle-Granger and Gregory-Hansen is a unit root in the deviation; "
         "the second allows one break in the constant and the slopes. That of Kejriwal-Perron is "
-        "no break, given that the deviation reverts."
+        "no break, given that the deviation reverts." + level.outlier_note
     )
     if tests := _published_tests(published):
         part.blocks.append(tabulate_tests("Published tests of the relation", tests, nulls))

@@ -13,7 +13,7 @@ from .....core.errors import InputError
 from .....core.tables import Table
 from ....document._report import Chart
 from ... import citations
-from ...level import Level, without_rows
+from ...level import Level
 from ...part import ALPHA, Part, join
 from ...words import figure
 from .fits import MODELS, Fits, leading, readable, threshold_model, timed
@@ -118,7 +118,7 @@ def _without_outliers(level: Level) -> Fits:
     study = level.study
     if not level.reverts or not len(level.outlier_rows):
         return {}
-    table = without_rows(study.sample.table, level.outlier_rows, [study.y, *study.regressors])
+    table = level.cleaned(study.sample.table)
     settings = study.settings.lighter()._asdict()
     return {
         name: threshold_model(level, kind, table).fit(**settings) for kind, name in MODELS.items()

@@ -19,7 +19,7 @@ Fits = dict[str, ThresholdResult]
 def threshold_model(level: Level, kind: str, table: pd.DataFrame) -> ThresholdCointegration:
     study, options = level.study, level.study.options
     terms = study.long_run_terms(table).drop(columns=study.sample.names("trend"))
-    x = pd.concat([terms, level.shift_terms()], axis=1)
+    x = pd.concat([terms, level.shift_terms(table)], axis=1)
     return ThresholdCointegration(
         table[study.y],
         x if x.shape[1] else None,
