@@ -1,10 +1,12 @@
 """The package's error and warning."""
 
+import functools
 import inspect
 import warnings
 from pathlib import Path
 
-_PACKAGE = str(Path(__file__).parents[1])
+# A cached property is called through functools, which is no more the user's code than ours is.
+_OUR_CODE = (str(Path(__file__).parents[1]), functools.__file__)
 
 
 class InputError(ValueError):
@@ -56,6 +58,6 @@ class CrediteconWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue a `CrediteconWarning` that points at the user's own line of code."""
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame is not None and frame.f_code.co_filename.startswith(_OUR_CODE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, CrediteconWarning, stacklevel=level)

@@ -118,6 +118,27 @@ def test_an_explosive_bootstrap_model_warns():
         ce.ARDLBounds(lfilter([1], [1, -1.08], y), x, order=2).fit(bootstrap=19)
 
 
+def test_a_rejection_by_the_bounds_is_doubted_when_the_variance_falls(recwarn):
+    def doubted(seed, first_scale, root, bootstrap=0):
+        rng = np.random.default_rng(seed)
+        shocks = rng.normal(size=(2, 200)) * np.where(np.arange(200) < 60, first_scale, 1)
+        y, x = lfilter([1], [1, -root], shocks[0]), shocks[1].cumsum()
+        recwarn.clear()
+        result = ce.ARDLBounds(y, x, order=1).fit(bootstrap=bootstrap)
+        rejects = result.bounds_f.rejects()
+        said = [w for w in recwarn if "variance changes" in str(w.message)]
+        assert all(w.filename == __file__ for w in said)
+        assert bool(said) == ("variance changes" in " ".join(str(result.summary()).split()))
+        return rejects, bool(said)
+
+    # Two unrelated random walks: every rejection is false.
+    false = [doubted(seed, 3, 1) for seed in range(30)]
+    assert any(rejects for rejects, _ in false)
+    assert all(rejects == said for rejects, said in false)
+    assert all(doubted(seed, 1, 0.5) == (True, False) for seed in range(10))
+    assert doubted(0, 3, 0.5, bootstrap=99) == (True, False)
+
+
 def no_adjustment(seed):
     y, x = sample(seed, 200, 1, root=0.3)
     return y + x[:, 0].cumsum(), x
