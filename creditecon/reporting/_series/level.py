@@ -46,7 +46,7 @@ class Level:
     def explains_little(self) -> bool:
         """Whether y is mostly its own deviation, so that it would revert with any regressor."""
         y = self.cleaned(self.study.sample.table)[self.study.y]
-        return bool(self.fit and self.fit.resid.var() > _MOSTLY * y.var())
+        return bool(self.fit and (y - self.fitted).var() > _MOSTLY * y.var())
 
     @property
     def noun(self) -> str:
@@ -108,6 +108,16 @@ class Level:
         """`Study.adjusted`, less the outliers too."""
         return self.cleaned(self.study.adjusted)
 
+    @cached_property
+    def fitted(self) -> pd.Series:
+        """The long-run level on the tested rows, without what the regressors' outliers add."""
+        assert self.fit is not None
+        terms = self.study.long_run_terms
+        removed = terms(self.study.adjusted) - terms(self.adjusted)
+        regimes = np.searchsorted(self.fit.breakpoints, np.arange(len(removed)), side="right")
+        slopes = self.fit.regime_params[removed.columns].fillna(0).to_numpy(float)[regimes]
+        return self.fit.fittedvalues - (removed.to_numpy(float) * slopes).sum(axis=1)
+
     def _refined(self, rough: Dates, shortest: int) -> Dates:
         study = self.study
         table = self.adjusted
@@ -162,7 +172,7 @@ class Level:
         """
         assert self.fit is not None
         sample, terms = self.study.sample, self.study.long_run_terms(self.adjusted)
-        fitted, slopes = self.fit.fittedvalues, self.fit.regime_params[terms.columns].fillna(0)
+        fitted, slopes = self.fitted, self.fit.regime_params[terms.columns].fillna(0)
         edges, moves = (*self.fit.breakpoints, len(terms)), []
         for j, (start, stop) in enumerate(pairwise(edges)):
             held = terms.iloc[start:stop].mean()

@@ -22,14 +22,14 @@ def _long_run_level(level: Level) -> pd.Series:
     if fit is None:
         return pd.Series(np.nan, table.index)
     if not study.thinned.note:
-        return fit.fittedvalues.set_axis(table.index)
+        return level.fitted.set_axis(table.index)
     # The fit is carried from the tested rows to those between, along its own slopes.
     rows, slopes = study.thinned.rows, fit.regime_params.fillna(0)
     series = table[[name for name in study.regressors if name not in study.split]]
     fitted, tested = np.empty(len(table)), np.split(np.arange(len(rows)), fit.breakpoints)
     for j, (start, stop) in enumerate(pairwise((0, *level.positions, len(table)))):
         explained = series.to_numpy() @ slopes.iloc[j][series.columns].to_numpy(float)
-        rest = fit.fittedvalues.to_numpy()[tested[j]] - explained[rows[tested[j]]]
+        rest = level.fitted.to_numpy()[tested[j]] - explained[rows[tested[j]]]
         span = np.arange(start, stop)
         fitted[span] = explained[span] + np.interp(span, rows[tested[j]], rest)
     return pd.Series(fitted, table.index)
