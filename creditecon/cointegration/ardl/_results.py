@@ -113,7 +113,7 @@ class ARDLBoundsResult(ARDLRegression):
             return ""
         return (
             "The errors' variance changes over the sample, and the bounds can then reject far too "
-            "often. Confirm the verdict with fit(bootstrap=999)."
+            "often. Confirm the verdict with bootstrap=999."
         )
 
     @property
