@@ -117,10 +117,10 @@ class ARDLBounds:
     Examples
     --------
     The Baa yield is tied to the Aaa yield and the bill rate, and closes this share of a gap each
-    month:
+    month. Its volatility changes, so the test is bootstrapped:
 
     >>> yields = ce.datasets.load_yields()
-    >>> res = ce.ARDLBounds.from_formula("baa ~ aaa + tbill", yields).fit()
+    >>> res = ce.ARDLBounds.from_formula("baa ~ aaa + tbill", yields).fit(bootstrap=199)
     >>> res.verdict
     'level_relationship'
     >>> print(f"{-res.adjustment:.0%}")

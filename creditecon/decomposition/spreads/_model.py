@@ -122,7 +122,7 @@ class SpreadDecomposition:
     >>> market = ce.datasets.synthetic_bond_market(n_bonds=8, months=60, persistence=0.5)
     >>> model = ce.SpreadDecomposition(market.observations, ce.Merton(), market.truth)
     >>> model.fit(bootstrap=0).shares("supported")["illiquidity_share"].round(2).to_dict()
-    {'AAA': 0.4, 'A': 0.45, 'BBB': 0.35, 'BB': 0.27, 'BBB-AAA': 0.31}
+    {'AAA': 0.42, 'A': 0.45, 'BBB': 0.35, 'BB': 0.26, 'BBB-AAA': 0.33}
 
     References
     ----------

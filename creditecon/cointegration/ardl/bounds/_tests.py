@@ -39,8 +39,8 @@ class BoundsTest:
 
     Examples
     --------
-    >>> res = ce.ARDLBounds.from_formula("baa ~ aaa", ce.datasets.load_yields(), order=2).fit()
-    >>> test = res.bounds_f
+    >>> model = ce.ARDLBounds.from_formula("baa ~ aaa", ce.datasets.load_yields(), order=2)
+    >>> test = model.fit(bootstrap=199).bounds_f
     >>> round(test.stat, 1), test.critical_values.loc[0.05].round(1).to_dict()
     (16.2, {'i0': 4.9, 'i1': 5.7})
     >>> test.verdict
