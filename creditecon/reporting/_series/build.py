@@ -62,7 +62,7 @@ def _run(study: Study, source: str | None) -> tuple[Level, dict[str, Part]]:
     add("Data", description.section, study, source)
     results = dict(add("Long-run stability", stability.section, study, batteries.orders))
     level = Level(study, results.get("stability"))
-    if len(level.outlier_rows):  # one can make a series that wanders pass for stationary
+    if level.has_outliers:  # one can make a series that wanders pass for stationary
         batteries = integration.run_batteries(level)
     orders = batteries.orders
     add("Order of integration", integration.section, level, batteries)

@@ -45,7 +45,7 @@ class Level:
     @property
     def explains_little(self) -> bool:
         """Whether y is mostly its own deviation, so that it would revert with any regressor."""
-        y = self.cleaned(self.study.sample.table)[self.study.y]
+        y = self.tested[self.study.y]
         return bool(self.fit and (y - self.fitted).var() > _MOSTLY * y.var())
 
     @property
@@ -70,7 +70,7 @@ class Level:
     @property
     def outlier_note(self) -> str:
         """A sentence, with a space before it, for tests that run on `adjusted`."""
-        return " These tests leave out the verdict's outliers." if len(self.outlier_rows) else ""
+        return " These tests leave out the verdict's outliers." if self.has_outliers else ""
 
     def test(self, key: str) -> HypothesisTest:
         """Return one of the verdict's tests: of the gap itself, if the verdict rests on those."""
@@ -91,22 +91,34 @@ class Level:
         """The positions, among the tested rows, of those that the verdict leaves out."""
         return np.flatnonzero(self.study.adjusted.index.isin(self.fit.outliers if self.fit else []))
 
-    def cleaned(self, table: pd.DataFrame) -> pd.DataFrame:
-        """Take the verdict's outliers out of a table of the tested rows, or of all rows."""
-        study, rows = self.study, self.outlier_rows
+    @property
+    def has_outliers(self) -> bool:
+        return len(self.outlier_rows) > 0
+
+    def _cleaned(self, table: pd.DataFrame, rows: IntArray) -> pd.DataFrame:
+        """Take out of a table the verdict's outliers, which are in these of its rows."""
+        study = self.study
         if not len(rows):
             return table
-        if len(table) > len(study.sample.y):
-            rows = study.thinned.rows[rows]
         table = _without_rows(table, rows, [study.y, *study.regressors])
         for name in study.sample.names("lag"):  # a lag has them in other rows
             table[name] -= outliers(table[name].to_numpy())
         return table
 
     @cached_property
+    def whole(self) -> pd.DataFrame:
+        """The table of all rows, less the outliers."""
+        return self._cleaned(self.study.whole.table, self.study.thinned.rows[self.outlier_rows])
+
+    @cached_property
+    def tested(self) -> pd.DataFrame:
+        """The table of the tested rows, less the outliers."""
+        return self._cleaned(self.study.sample.table, self.outlier_rows)
+
+    @cached_property
     def adjusted(self) -> pd.DataFrame:
         """`Study.adjusted`, less the outliers too."""
-        return self.cleaned(self.study.adjusted)
+        return self._cleaned(self.study.adjusted, self.outlier_rows)
 
     @cached_property
     def fitted(self) -> pd.Series:
@@ -122,7 +134,7 @@ class Level:
         study = self.study
         table = self.adjusted
         if study.thinned.note:  # the verdict has not seen the outliers of rows that were not tested
-            table = self.cleaned(study.whole.table)
+            table = self.whole.copy()
             for name in [study.y, *study.regressors]:
                 table[name] -= outliers(table[name].to_numpy())
         x = study.long_run_terms(table).to_numpy(float)

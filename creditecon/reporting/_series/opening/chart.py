@@ -18,7 +18,7 @@ _UNSHIFTED = {"color": plotting.ACCENT, "linewidth": 0.8, "zorder": 1.5}
 def _long_run_level(level: Level) -> pd.Series:
     """Return the fitted level on every row of the whole sample, or NaN if there is no fit."""
     study, fit = level.study, level.fit
-    table = level.cleaned(study.whole.table)
+    table = level.whole
     if fit is None:
         return pd.Series(np.nan, table.index)
     if not study.thinned.note:
@@ -43,7 +43,7 @@ def _first_relation(level: Level) -> pd.Series | None:
     if study.split or study.sample.names("trend", "fixed"):
         return None
     first = level.fit.regime_params.iloc[0]
-    x = level.cleaned(study.whole.table)[study.regressors]
+    x = level.whole[study.regressors]
     carried = first["const"] + x @ first[study.regressors]
     return carried.where(np.arange(len(carried)) >= level.positions[0])
 
@@ -93,7 +93,7 @@ def _caption(level: Level, related: bool) -> str:
 def story_chart(level: Level, related: bool) -> Chart:
     """Plot y against its long-run level and, for a relation, the gap."""
     y, fitted = level.study.whole.y, _long_run_level(level)
-    time, clean = plotting.time_axis(y.index), level.cleaned(level.study.whole.table)[y.name]
+    time, clean = plotting.time_axis(y.index), level.whole[y.name]
     flattened = np.ptp(y) > 2 * np.ptp(clean)
     established = level.reverts and (related or not level.study.regressors)
 

@@ -71,9 +71,9 @@ def _notes(level: Level, found: list[effects.Effect], source: str) -> str:
     notes = [f"A small p-value rejects the simple case: {nulls}, no change, symmetry."]
     if found:
         notes.append(f"Long-run effects are from {source}.")
-    if found and len(level.outlier_rows) and "ARDL" in source:
+    if found and level.has_outliers and "ARDL" in source:
         notes.append("That model keeps the outliers.")
-    elif found and len(level.outlier_rows) and level.study.split:
+    elif found and level.has_outliers and level.study.split:
         notes.append("The test of rises against falls keeps the outliers.")
     if any(len(effect.slopes) > 1 for effect in found):
         notes.append("The effects' p-values are for the last regime.")

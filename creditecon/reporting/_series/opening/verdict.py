@@ -42,7 +42,7 @@ def _trend(level: Level, results: dict[str, Any]) -> str:
 def _usual_level(level: Level) -> float:
     """Return the mean of y, over the rows where every dummy is 0 if there are such rows."""
     sample = level.study.sample
-    y = level.cleaned(sample.table)[level.study.y]
+    y = level.tested[level.study.y]
     off = (sample.x[sample.names("fixed")] == 0).all(axis=1)
     return float((y[off] if off.any() else y).mean())
 
@@ -115,7 +115,7 @@ def _not_reverting(level: Level, results: dict[str, Any]) -> str:
     y, x = level.study.y, join(level.study.regressors)
     slowly = f"by less than 10% a {level.study.unit}"
     keep_outliers = set(dissenters(results)) - {"Engle-Granger", "Gregory-Hansen"}
-    misled = ", perhaps misled by outliers" if keep_outliers and level.outlier_note else ""
+    misled = ", perhaps misled by outliers" if keep_outliers and level.has_outliers else ""
     doubly = [name for name, tests in results["integration"].items() if tests.order == "I(2)"]
     if doubly:
         return (
@@ -235,7 +235,7 @@ def point(level: Level, related: bool, results: dict[str, Any]) -> Point:
 def course(level: Level) -> str:
     """Describe a series that has no level to quote."""
     study = level.study
-    y, tested = (level.cleaned(rows.table)[study.y] for rows in (study.whole, study.sample))
+    y, tested = level.whole[study.y], level.tested[study.y]
     typical = figure(float(np.abs(np.diff(tested)).mean()), 2)
     first, last, low, high = map(level.amount, (y.iloc[0], y.iloc[-1], y.min(), y.max()))
     return (

@@ -132,7 +132,7 @@ def section(level: Level, orders: dict[str, Any]) -> Part:
         subject = f"the regression of {study.y} on {join(regressors)}, in {form}"
     else:
         subject = f"the mean of {study.y}" if levels else f"the mean change in {study.y}"
-    cautions = [level.outlier_note.strip()] if level.outlier_note else []
+    cautions = [level.outlier_note.strip()] if level.has_outliers else []
     if not levels:
         cautions.append(
             "In differences they test the short-run coefficients, not the level or the long-run "

@@ -116,9 +116,9 @@ def _half_lives(level: Level, fit: ThresholdResult, responses: ImpulseResponses)
 def _without_outliers(level: Level) -> Fits:
     """Fit again without the verdict's outliers, which pass for fast and for uneven reversion."""
     study = level.study
-    if not level.reverts or not len(level.outlier_rows):
+    if not level.reverts or not level.has_outliers:
         return {}
-    table = level.cleaned(study.sample.table)
+    table = level.tested
     settings = study.settings.lighter()._asdict()
     return {
         name: threshold_model(level, kind, table).fit(**settings) for kind, name in MODELS.items()
